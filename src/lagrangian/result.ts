@@ -1,0 +1,69 @@
+import type { LinearSolverName } from '../linalg/kkt-solver.js';
+
+/** Why a run ended. Only `solved` promises a local solution; `Result.feasible` tells whether x can be used. */
+export type Status =
+  'solved' | 'infeasible' | 'unbounded' | 'stalled' | 'iteration-limit' | 'time-limit' | 'aborted' | 'evaluation-error';
+
+/** The answer, in the user's units. It is plain data, so it can be stored or sent to another thread. */
+export interface Result {
+  status: Status;
+  /** What happened and what to do about it, for people. Its wording may change. */
+  message: string;
+  x: Float64Array;
+  objective: number;
+  /** Whether `infeasibility` is within the feasibility tolerance. */
+  feasible: boolean;
+  /** One for each constraint: ∇f + Jᵀ·multipliers + boundMultipliers = 0 at a solution. */
+  multipliers: Float64Array;
+  /** One for each variable. */
+  boundMultipliers: Float64Array;
+  /** The largest excess of a constraint over its limit. The bounds always hold. */
+  infeasibility: number;
+  /** The largest component of the Lagrangian's projected gradient. */
+  optimality: number;
+  /** Outer iterations, Gencan's iterations within them, and Newton steps of the acceleration. */
+  iterations: { outer: number; inner: number; acceleration: number };
+  /** Calls made, finite differences included. */
+  evaluations: {
+    objective: number;
+    constraints: number;
+    gradient: number;
+    jacobian: number;
+    jacobianProduct: number;
+    hessian: number;
+    hessianProduct: number;
+  };
+  /** The back end of the last factorisation. */
+  linearSolver: LinearSolverName | 'none';
+  seconds: number;
+  /** Where the time went, in seconds. */
+  timing: { evaluation: number; linearAlgebra: number; method: number };
+}
+
+/** What `onIteration` receives: the state after a step, in the user's units. */
+export interface Iteration {
+  /** What took the step; `start` reports the starting point. */
+  phase: 'start' | 'acceleration' | 'inner' | 'outer' | 'feasibility';
+  /** Steps so far: inner iterations and acceleration steps together. */
+  iteration: number;
+  outerIteration: number;
+  objective: number;
+  infeasibility: number;
+  optimality: number;
+  penalty: number;
+  seconds: number;
+}
+
+/** A point in the user's units, such as an earlier result. */
+export interface WarmStart {
+  x: ArrayLike<number>;
+  multipliers?: ArrayLike<number>;
+}
+
+/** Lets a host (the command, a worker) watch and stop a run. */
+export interface Hooks {
+  /** Polled often. Returning true ends the run as `aborted`. */
+  interrupted?: () => boolean;
+  /** Told of each new best point. The arrays are reused, so copy them. */
+  onBest?: (x: Float64Array, multipliers: Float64Array, objective: number, infeasibility: number) => void;
+}
