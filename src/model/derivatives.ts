@@ -1,0 +1,217 @@
+/**
+ * Exact derivatives with respect to the variables, from a program's local ones. With L the local Jacobian, S the local
+ * Hessian and P = ∂(variables, intermediates)/∂variables,
+ *
+ *     J = L·P        ∇²(Lagrangian) = Pᵀ·S·P
+ *
+ * where S weighs each intermediate's Hessian by its adjoint, ∂(Lagrangian)/∂intermediate. Without intermediates P = I.
+ */
+import { multiplySymmetric, type SparseMatrix } from '../linalg/sparse.js';
+import type { Program } from './program.js';
+import { multiplyRows, PatternBuilder, productPattern, Reflection } from './sparse-product.js';
+
+interface HessianFactors {
+  local: Reflection;
+  transposed: Reflection;
+  /** S·P */
+  half: SparseMatrix;
+  whole: SparseMatrix;
+}
+
+/** How much is known at the point in z. Each level includes those before it. */
+enum Known {
+  Nothing,
+  Values,
+  LocalJacobian,
+  Sensitivity,
+}
+
+export class Derivatives {
+  private readonly n: number;
+  /** Where the rows begin in z. */
+  private readonly firstRow: number;
+  private readonly isDirect: boolean;
+  /** Indexed like z. */
+  private readonly adjoint: Float64Array;
+  private readonly work: Float64Array;
+  private known = Known.Nothing;
+  private sensitivityMatrix: SparseMatrix | undefined;
+  private jacobianMatrix: SparseMatrix | undefined;
+  private factors: HessianFactors | undefined;
+  private productWork: { tangent: Float64Array; image: Float64Array; kept: Float64Array } | undefined;
+
+  constructor(private readonly program: Program) {
+    this.n = program.n;
+    this.firstRow = program.n + program.intermediates;
+    this.isDirect = program.intermediates === 0;
+    this.adjoint = new Float64Array(program.z.length);
+    this.work = new Float64Array(this.isDirect ? 0 : program.n);
+  }
+
+  /** To be called when parameters have changed. */
+  forget(): void {
+    this.known = Known.Nothing;
+  }
+
+  values(x: Float64Array, c: Float64Array): number {
+    const { z } = this.program;
+    this.moveTo(x, Known.Values);
+    if (this.isDirect) this.program.evaluate();
+    c.set(z.subarray(this.firstRow, z.length - 1));
+    return z[z.length - 1];
+  }
+
+  gradient(x: Float64Array, g: Float64Array): void {
+    const { adjoint, program } = this;
+    this.moveTo(x, Known.LocalJacobian);
+    if (this.isDirect) {
+      program.differentiate(true);
+      const { rows, rowStart, column, values } = program.jacobian;
+      g.fill(0);
+      for (let k = rowStart[rows - 1]; k < values.length; k++) g[column[k]] = values[k];
+    } else {
+      adjoint.fill(0)[adjoint.length - 1] = 1;
+      this.pullBack(adjoint);
+      g.set(adjoint.subarray(0, this.n));
+    }
+  }
+
+  jacobian(x: Float64Array): SparseMatrix {
+    const { program } = this;
+    this.moveTo(x, Known.Sensitivity);
+    if (this.isDirect) {
+      program.differentiate(false);
+      return (this.jacobianMatrix ??= leadingRows(program.jacobian, program.m));
+    }
+    const { jacobian, intermediates, m } = program;
+    this.jacobianMatrix ??= productPattern(jacobian, intermediates, m, this.sensitivity, false);
+    multiplyRows(jacobian, intermediates, this.sensitivity, this.jacobianMatrix, 0, this.work);
+    return this.jacobianMatrix;
+  }
+
+  hessian(x: Float64Array, weight: number, multipliers: Float64Array): SparseMatrix {
+    this.moveTo(x, Known.Sensitivity);
+    const local = this.program.weighHessians(this.adjoints(weight, multipliers));
+    if (this.isDirect) return local;
+    const factors = (this.factors ??= this.layOutFactors());
+    multiplyRows(factors.local.update(), 0, this.sensitivity, factors.half, 0, this.work);
+    multiplyRows(factors.transposed.update(), 0, factors.half, factors.whole, 0, this.work);
+    return factors.whole;
+  }
+
+  /** Never forms P, so its cost is linear in the size of the model even where the Hessian is dense. */
+  hessianProduct(x: Float64Array, weight: number, multipliers: Float64Array, v: Float64Array, out: Float64Array): void {
+    const { program, firstRow } = this;
+    const { hessian } = program;
+    const { tangent, image, kept } = (this.productWork ??= {
+      tangent: new Float64Array(firstRow),
+      image: new Float64Array(firstRow),
+      kept: new Float64Array(hessian.values.length),
+    });
+    this.moveTo(x, Known.LocalJacobian);
+    kept.set(hessian.values); // the caller may still hold them
+    program.weighHessians(this.adjoints(weight, multipliers));
+    tangent.set(v);
+    this.pushForward(tangent);
+    multiplySymmetric(hessian, tangent, image);
+    hessian.values.set(kept);
+    this.pullBack(image);
+    out.set(image.subarray(0, this.n));
+  }
+
+  /**
+   * ∇f · weight + Jᵀ · multipliers, followed by the adjoints of the intermediates, for a program that has some. The
+   * array is reused.
+   */
+  lagrangianGradient(x: Float64Array, weight: number, multipliers: Float64Array): Float64Array {
+    this.moveTo(x, Known.LocalJacobian);
+    return this.adjoints(weight, multipliers);
+  }
+
+  /** Puts x into z and, if there are intermediates, works out what is `needed` of them. */
+  private moveTo(x: Float64Array, needed: Known): void {
+    const { program, n } = this;
+    if (this.isDirect) return program.z.set(x);
+    if (!startsWith(program.z, x)) this.known = Known.Nothing;
+    if (this.known < Known.Values) {
+      program.z.set(x);
+      program.evaluate();
+    }
+    if (this.known < Known.LocalJacobian && needed >= Known.LocalJacobian) {
+      program.differentiate(false);
+      program.differentiate(true);
+    }
+    if (this.known < Known.Sensitivity && needed >= Known.Sensitivity) {
+      multiplyRows(program.jacobian, -n, this.sensitivity, this.sensitivity, n, this.work);
+    }
+    if (needed > this.known) this.known = needed;
+  }
+
+  private adjoints(weight: number, multipliers: Float64Array): Float64Array {
+    const { adjoint } = this;
+    adjoint.set(multipliers, this.firstRow);
+    adjoint[adjoint.length - 1] = weight;
+    if (!this.isDirect) this.pullBack(adjoint.fill(0, 0, this.firstRow));
+    return adjoint;
+  }
+
+  /** The reverse sweep, over as many functions as `adjoint` covers. */
+  private pullBack(adjoint: Float64Array): void {
+    const { rowStart, column, values } = this.program.jacobian;
+    for (let t = adjoint.length - this.n - 1; t >= 0; t--) {
+      const factor = adjoint[this.n + t];
+      if (factor === 0) continue;
+      for (let k = rowStart[t], end = rowStart[t + 1]; k < end; k++) {
+        if (values[k] !== 0) adjoint[column[k]] += factor * values[k];
+      }
+    }
+  }
+
+  private pushForward(tangent: Float64Array): void {
+    const { rowStart, column, values } = this.program.jacobian;
+    for (let t = 0; t < this.program.intermediates; t++) {
+      let sum = 0;
+      for (let k = rowStart[t]; k < rowStart[t + 1]; k++) if (values[k] !== 0) sum += values[k] * tangent[column[k]];
+      // An undefined intermediate matters only through its own entries of S, which are then undefined too.
+      tangent[this.n + t] = Number.isFinite(sum) ? sum : 0;
+    }
+  }
+
+  /** P */
+  private get sensitivity(): SparseMatrix {
+    if (this.sensitivityMatrix) return this.sensitivityMatrix;
+    const { n, program } = this;
+    const builder = new PatternBuilder(this.firstRow, n);
+    for (let i = 0; i < n; i++) builder.finishUnitRow(i);
+    for (let t = 0; t < program.intermediates; t++) {
+      builder.addProduct(program.jacobian, t, builder.rowStart, builder.column.items, n);
+      builder.finishRow();
+    }
+    this.sensitivityMatrix = builder.matrix();
+    this.sensitivityMatrix.values.fill(1, 0, n);
+    return this.sensitivityMatrix;
+  }
+
+  private layOutFactors(): HessianFactors {
+    const local = new Reflection(this.program.hessian, true);
+    const transposed = new Reflection(this.sensitivity, false);
+    const half = productPattern(local.matrix, 0, this.firstRow, this.sensitivity, false);
+    return { local, transposed, half, whole: productPattern(transposed.matrix, 0, this.n, half, true) };
+  }
+}
+
+function startsWith(z: Float64Array, x: Float64Array): boolean {
+  for (let i = 0; i < x.length; i++) if (z[i] !== x[i]) return false;
+  return true;
+}
+
+function leadingRows({ columns, rowStart, column, values }: SparseMatrix, rows: number): SparseMatrix {
+  const size = rowStart[rows];
+  return {
+    rows,
+    columns,
+    rowStart: rowStart.subarray(0, rows + 1),
+    column: column.subarray(0, size),
+    values: values.subarray(0, size),
+  };
+}

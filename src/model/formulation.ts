@@ -1,0 +1,59 @@
+import { Graph, type Ref, ZERO } from './graph.js';
+import { FloatList, IntList } from './lists.js';
+import { Names } from './names.js';
+
+/** A limit beyond this size is no limit. */
+const NO_LIMIT = 1e20;
+
+/** All that a model holds. Formulas, .nl files and JSON fill it; the evaluator and the writers read it. */
+export class Formulation {
+  readonly graph = new Graph();
+  start = new FloatList();
+  lower = new FloatList();
+  upper = new FloatList();
+  parameters = new FloatList();
+  objective: Ref = ZERO;
+  sense: 'minimize' | 'maximize' | undefined;
+  /** Constraint j is rowLower[j] ≤ rows[j] ≤ rowUpper[j]. The limits are references too, free of variables. */
+  rows = new IntList();
+  rowLower = new IntList();
+  rowUpper = new IntList();
+  /** For the leading rows, in the sign of a result's `multipliers`. */
+  startMultipliers: Float64Array | undefined;
+  readonly variableNames = new Names();
+  readonly parameterNames = new Names();
+  readonly rowNames = new Names();
+  /** Counts the changes to variables, rows and the objective: those that need new derivatives. */
+  revision = 0;
+  readonly minusInfinity = this.graph.number(-Infinity);
+  readonly infinity = this.graph.number(Infinity);
+
+  get n(): number {
+    return this.start.length;
+  }
+
+  get m(): number {
+    return this.rows.length;
+  }
+
+  addRow(body: Ref, lower: Ref, upper: Ref): number {
+    this.rows.push(body);
+    this.rowLower.push(lower);
+    this.rowUpper.push(upper);
+    this.revision++;
+    return this.m - 1;
+  }
+}
+
+export function asLowerLimit(value: number): number {
+  return value <= -NO_LIMIT ? -Infinity : value;
+}
+
+export function asUpperLimit(value: number): number {
+  return value >= NO_LIMIT ? Infinity : value;
+}
+
+/** Whether some finite number lies between the limits. */
+export function admitsValue(lower: number, upper: number): boolean {
+  return lower <= upper && lower < Infinity && upper > -Infinity;
+}

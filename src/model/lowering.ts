@@ -1,0 +1,176 @@
+/**
+ * Turns a model's graph into a program: every function becomes
+ *
+ *     constant + Σ coefficient · variable + Σ coefficient · pattern(operands; data).
+ *
+ * All values share one vector z = (variables, intermediates, rows, objective).
+ */
+import type { Formulation } from './formulation.js';
+import { Degree, type Graph, indexOf, Kind, kindOf, makeRef, type Ref } from './graph.js';
+import { FloatList, IntList } from './lists.js';
+import { Op } from './operators.js';
+import { NO_FACTOR, ParametricData } from './parametric-data.js';
+import { FIRST_STAGE, OBJECTIVE_STAGE, Program, ROW_STAGE } from './program.js';
+import { TermTable } from './term-table.js';
+
+/**
+ * `intermediates` and `lifted` are ascending lists of nodes. Each lifted node becomes a further variable, with a
+ * further row: its definition minus that variable.
+ */
+export function lower(formulation: Formulation, intermediates: Int32Array, lifted: Int32Array): Program {
+  const { graph } = formulation;
+  const n = formulation.n + lifted.length;
+  const m = formulation.m + lifted.length;
+  const placeOfNode = new Int32Array(graph.size);
+  lifted.forEach((node, k) => (placeOfNode[node] = formulation.n + k));
+  intermediates.forEach((node, k) => (placeOfNode[node] = n + k));
+
+  const splitter = new Splitter(graph, placeOfNode, n, intermediates.length, m);
+  for (const node of intermediates) {
+    splitter.split(makeRef(Kind.Node, node), true, FIRST_STAGE);
+    splitter.finishFunction();
+  }
+  const rows = formulation.rows.view();
+  for (let j = 0; j < rows.length; j++) {
+    splitter.split(rows[j], false, ROW_STAGE);
+    splitter.finishFunction();
+  }
+  for (const node of lifted) {
+    splitter.split(makeRef(Kind.Node, node), true, ROW_STAGE);
+    splitter.addLinear(placeOfNode[node], -1);
+    splitter.finishFunction();
+  }
+  splitter.split(formulation.objective, false, OBJECTIVE_STAGE);
+  splitter.finishFunction();
+  return splitter.program();
+}
+
+/** Splits one function after another into its linear part and its terms. */
+class Splitter {
+  private readonly parametric = new ParametricData();
+  private readonly table: TermTable;
+  private readonly constants: Float64Array;
+  private readonly rowStart: Int32Array;
+  private readonly column = new IntList();
+  private readonly coefficients = new FloatList();
+  /** The stage after which each place in z holds its value. */
+  private readonly readyAfter: Int32Array;
+  /** The current function's index, and its linear coefficients by place. */
+  private current = 0;
+  private readonly coefficientAt: Float64Array;
+  private readonly lastUser: Int32Array;
+  /** Summands that wait their turn: a reference and a factor, and a scale. */
+  private readonly pending = new IntList();
+  private readonly pendingScales = new FloatList();
+
+  constructor(
+    private readonly graph: Graph,
+    private readonly placeOfNode: Int32Array,
+    private readonly n: number,
+    private readonly intermediates: number,
+    m: number,
+  ) {
+    this.table = new TermTable(graph, placeOfNode, this.parametric);
+    this.constants = new Float64Array(intermediates + m + 1);
+    this.rowStart = new Int32Array(intermediates + m + 2);
+    this.readyAfter = new Int32Array(n + intermediates);
+    this.coefficientAt = new Float64Array(n + intermediates);
+    this.lastUser = new Int32Array(n + intermediates).fill(-1);
+  }
+
+  /** With `open`, splits the root's own definition although it has a place in z. */
+  split(root: Ref, open: boolean, stage: number): void {
+    const { graph, pending, pendingScales } = this;
+    this.defer(root, 1, NO_FACTOR);
+    for (; pending.length > 0; open = false) {
+      const factor = pending.items[--pending.length];
+      const ref = pending.items[--pending.length];
+      const scale = pendingScales.items[--pendingScales.length];
+      const kind = kindOf(ref);
+      const index = indexOf(ref);
+      if (kind === Kind.Variable && factor === NO_FACTOR) {
+        this.addLinear(index, scale);
+      } else if (kind === Kind.Number && factor === NO_FACTOR) {
+        this.constants[this.current] += scale * graph.numberAt(ref);
+      } else if (kind === Kind.Node && (open || this.placeOfNode[index] === 0) && this.isSplittable(index)) {
+        this.distribute(index, scale, factor);
+      } else {
+        this.table.read(ref, open);
+        this.addTerm(stage, scale, factor);
+      }
+    }
+  }
+
+  addLinear(place: number, coefficient: number): void {
+    if (this.lastUser[place] !== this.current) {
+      this.lastUser[place] = this.current;
+      this.coefficientAt[place] = 0;
+      this.column.push(place);
+    }
+    this.coefficientAt[place] += coefficient;
+  }
+
+  finishFunction(): void {
+    const { column } = this;
+    const from = this.rowStart[this.current];
+    column.sortFrom(from);
+    for (let k = from; k < column.length; k++) this.coefficients.push(this.coefficientAt[column.items[k]]);
+    this.rowStart[++this.current] = column.length;
+  }
+
+  program(): Program {
+    const { n, intermediates, constants, rowStart } = this;
+    const linear = {
+      rows: constants.length,
+      columns: n + intermediates,
+      rowStart,
+      column: this.column.view(),
+      values: this.coefficients.view(),
+    };
+    return new Program(n, intermediates, constants, linear, this.table.groups, this.parametric);
+  }
+
+  private isSplittable(node: number): boolean {
+    return this.graph.degree[node] !== Degree.Constant && this.graph.isCombination(node);
+  }
+
+  private defer(ref: Ref, scale: number, factor: number): void {
+    if (scale === 0) return;
+    this.pending.push(ref);
+    this.pending.push(factor);
+    this.pendingScales.push(scale);
+  }
+
+  private distribute(node: number, scale: number, factor: number): void {
+    const { graph } = this;
+    const op: Op = graph.op[node];
+    const left = graph.left[node];
+    const right = graph.right[node];
+    if (op === Op.Multiply || op === Op.Divide) {
+      const onRight = graph.degreeOf(right) === Degree.Constant;
+      const constant = onRight ? right : left;
+      const rest = onRight ? left : right;
+      if (kindOf(constant) !== Kind.Number) this.defer(rest, scale, this.parametric.factor(factor, op, constant));
+      else if (op === Op.Divide) this.defer(rest, scale / graph.numberAt(constant), factor);
+      else this.defer(rest, scale * graph.numberAt(constant), factor);
+    } else if (op === Op.Negate) {
+      this.defer(left, -scale, factor);
+    } else {
+      this.defer(right, op === Op.Add ? scale : -scale, factor);
+      this.defer(left, scale, factor);
+    }
+  }
+
+  private addTerm(earliest: number, scale: number, factor: number): void {
+    const { table, readyAfter } = this;
+    const target = this.n + this.current;
+    let stage = earliest;
+    for (let k = 0; k < table.operandCount; k++) {
+      const place = table.operands[k];
+      this.addLinear(place, 0);
+      if (readyAfter[place] >= stage) stage = readyAfter[place] + 1;
+    }
+    if (target < readyAfter.length && stage > readyAfter[target]) readyAfter[target] = stage;
+    table.file(stage, target, scale, factor);
+  }
+}

@@ -1,0 +1,6 @@
+import { Formulation } from './formulation.js';
+
+export class Model {
+  /** @internal */
+  formulation = new Formulation();
+}

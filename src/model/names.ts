@@ -1,0 +1,50 @@
+/** A name for one item (`length` is null), or for a run of items called name[0], name[1], … */
+export interface NamedRange {
+  readonly name: string;
+  readonly first: number;
+  readonly length: number | null;
+}
+
+/** The names of a model's variables, of its parameters or of its constraints. */
+export class Names {
+  private readonly byName = new Map<string, NamedRange>();
+  private sorted: NamedRange[] | undefined;
+
+  get ranges(): readonly NamedRange[] {
+    return (this.sorted ??= [...this.byName.values()].sort((a, b) => a.first - b.first));
+  }
+
+  has(name: string): boolean {
+    return this.byName.has(name);
+  }
+
+  add(range: NamedRange): void {
+    this.byName.set(range.name, range);
+    this.sorted = undefined;
+  }
+
+  nameOf(index: number): string | undefined {
+    const { ranges } = this;
+    let low = 0;
+    for (let high = ranges.length; low < high;) {
+      const middle = (low + high) >> 1;
+      if (ranges[middle].first <= index) low = middle + 1;
+      else high = middle;
+    }
+    while (low > 0 && ranges[low - 1].length === 0) low--;
+    if (low === 0) return undefined;
+    const { name, first, length } = ranges[low - 1];
+    if (length === null) return first === index ? name : undefined;
+    return index < first + length ? `${name}[${index - first}]` : undefined;
+  }
+
+  /** Looks up a whole name, or one item of a run, such as `x[3]`. */
+  find(name: string): NamedRange | undefined {
+    const whole = this.byName.get(name);
+    if (whole) return whole;
+    const subscript = /\[(\d+)\]$/.exec(name);
+    const range = subscript && this.byName.get(name.slice(0, subscript.index));
+    if (!subscript || !range || Number(subscript[1]) >= (range.length ?? 0)) return undefined;
+    return { name, first: range.first + Number(subscript[1]), length: null };
+  }
+}

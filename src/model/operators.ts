@@ -1,0 +1,95 @@
+/** The operations of a formula. Model JSON stores these numbers, so a new operation goes at the end. */
+export enum Op {
+  Add,
+  Subtract,
+  Multiply,
+  Divide,
+  Power,
+  Atan2,
+  Min,
+  Max,
+  /** Comparisons give 1 or 0. */
+  Less,
+  LessOrEqual,
+  Equal,
+  /** b where a ≠ 0, and 0 elsewhere, even if b is undefined there. */
+  When,
+  /** A product in which 0 · undefined = 0. Only derivatives use it. */
+  GuardedMultiply,
+  Negate,
+  Square,
+  Abs,
+  Floor,
+  Sqrt,
+  Cbrt,
+  Exp,
+  Expm1,
+  Log,
+  Log1p,
+  Log2,
+  Log10,
+  Sin,
+  Cos,
+  Tan,
+  Asin,
+  Acos,
+  Atan,
+  Sinh,
+  Cosh,
+  Tanh,
+  Asinh,
+  Acosh,
+  Atanh,
+}
+
+export const OP_COUNT = Op.Atanh + 1;
+
+export function isBinary(op: Op): boolean {
+  return op < Op.Negate;
+}
+
+/** Whether the operation can make its value independent of an operand, which may then be undefined. */
+export function isBranch(op: Op): boolean {
+  return op >= Op.Min && op <= Op.When;
+}
+
+/** What each operation computes. Unary ones ignore b. */
+export const APPLY: Readonly<Record<Op, (a: number, b: number) => number>> = {
+  [Op.Add]: (a, b) => a + b,
+  [Op.Subtract]: (a, b) => a - b,
+  [Op.Multiply]: (a, b) => a * b,
+  [Op.Divide]: (a, b) => a / b,
+  [Op.Power]: Math.pow,
+  [Op.Atan2]: Math.atan2,
+  [Op.Min]: Math.min,
+  [Op.Max]: Math.max,
+  [Op.Less]: (a, b) => (a < b ? 1 : a >= b ? 0 : NaN),
+  [Op.LessOrEqual]: (a, b) => (a <= b ? 1 : a > b ? 0 : NaN),
+  [Op.Equal]: (a, b) => (a === b ? 1 : a < b || a > b ? 0 : NaN),
+  [Op.When]: (a, b) => (a === 0 ? 0 : Number.isNaN(a) ? NaN : b),
+  [Op.GuardedMultiply]: (a, b) => (a === 0 || b === 0 ? 0 : a * b),
+  [Op.Negate]: (a) => -a,
+  [Op.Square]: (a) => a * a,
+  [Op.Abs]: Math.abs,
+  [Op.Floor]: Math.floor,
+  [Op.Sqrt]: Math.sqrt,
+  [Op.Cbrt]: Math.cbrt,
+  [Op.Exp]: Math.exp,
+  [Op.Expm1]: Math.expm1,
+  [Op.Log]: Math.log,
+  [Op.Log1p]: Math.log1p,
+  [Op.Log2]: Math.log2,
+  [Op.Log10]: Math.log10,
+  [Op.Sin]: Math.sin,
+  [Op.Cos]: Math.cos,
+  [Op.Tan]: Math.tan,
+  [Op.Asin]: Math.asin,
+  [Op.Acos]: Math.acos,
+  [Op.Atan]: Math.atan,
+  [Op.Sinh]: Math.sinh,
+  [Op.Cosh]: Math.cosh,
+  [Op.Tanh]: Math.tanh,
+  [Op.Asinh]: Math.asinh,
+  [Op.Acosh]: Math.acosh,
+  [Op.Atanh]: Math.atanh,
+};
