@@ -1,0 +1,92 @@
+cmake_minimum_required(VERSION 3.16)
+project(auglag LANGUAGES CXX)
+
+option(AUGLAG_WERROR "Treat compiler warnings as errors" OFF)
+option(AUGLAG_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+if(MSVC)
+  add_compile_options(/utf-8 /EHsc)
+else()
+  # Most loops here are short, and -O3 makes them slower as well as slower to compile.
+  set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+  add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -ffunction-sections $<$<BOOL:${AUGLAG_WERROR}>:-Werror>)
+endif()
+if(AUGLAG_SANITIZE)
+  set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1")
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+find_path(EIGEN_INCLUDE_DIR Eigen/Core PATH_SUFFIXES eigen3)
+find_path(SUITESPARSE_INCLUDE_DIR amd.h PATH_SUFFIXES suitesparse)
+find_library(AMD_LIBRARY NAMES libamd.a amd)
+find_library(LDL_LIBRARY NAMES libldl.a ldl)
+find_library(SUITESPARSE_CONFIG_LIBRARY NAMES libsuitesparseconfig.a suitesparseconfig)
+if(NOT (EIGEN_INCLUDE_DIR AND SUITESPARSE_INCLUDE_DIR AND AMD_LIBRARY AND LDL_LIBRARY AND SUITESPARSE_CONFIG_LIBRARY))
+  message(FATAL_ERROR "auglag needs Eigen and SuiteSparse. Install them with one of:\n"
+    "  sudo apt-get install libeigen3-dev libsuitesparse-dev\n"
+    "  sudo dnf install eigen3-devel suitesparse-devel\n"
+    "  brew install eigen suite-sparse")
+endif()
+
+# The dense kernels, once for each instruction set. Keep the baseline first: of two copies of an inline function from
+# the standard library, the linker takes the first.
+set(FRONT_OBJECTS)
+function(add_front_kernels isa)
+  add_library(front_${isa} OBJECT native/front.cpp)
+  target_include_directories(front_${isa} SYSTEM PRIVATE ${EIGEN_INCLUDE_DIR})
+  target_compile_definitions(front_${isa} PRIVATE
+    AUGLAG_ISA=${isa} Eigen=Eigen_${isa} EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE EIGEN_NO_IO EIGEN_NO_DEBUG)
+  target_compile_options(front_${isa} PRIVATE ${ARGN})
+  set(FRONT_OBJECTS ${FRONT_OBJECTS} $<TARGET_OBJECTS:front_${isa}> PARENT_SCOPE)
+endfunction()
+add_front_kernels(baseline)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT MSVC)
+  add_front_kernels(avx2 -mavx2 -mfma)
+  set_source_files_properties(native/front_dispatch.cpp PROPERTIES COMPILE_DEFINITIONS AUGLAG_HAS_AVX2)
+endif()
+
+add_library(linalg STATIC
+  native/analysis.cpp
+  native/assembly_tree.cpp
+  native/equilibration.cpp
+  native/front_dispatch.cpp
+  native/kkt_matrix.cpp
+  native/kkt_solver.cpp
+  native/kkt_system.cpp
+  native/ldl_factorization.cpp
+  native/multifrontal.cpp
+  native/ordering.cpp
+  native/refinement.cpp
+  ${FRONT_OBJECTS})
+target_include_directories(linalg PUBLIC native)
+target_include_directories(linalg SYSTEM PRIVATE ${SUITESPARSE_INCLUDE_DIR})
+target_link_libraries(linalg PRIVATE ${AMD_LIBRARY} ${LDL_LIBRARY} ${SUITESPARSE_CONFIG_LIBRARY})
+
+# cmake-js supplies the Node-API headers.
+if(CMAKE_JS_INC)
+  add_library(auglag MODULE native/addon.cpp ${CMAKE_JS_SRC})
+  set_target_properties(auglag PROPERTIES PREFIX "" SUFFIX ".node")
+  target_include_directories(auglag SYSTEM PRIVATE ${CMAKE_JS_INC})
+  target_compile_definitions(auglag PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
+  target_link_libraries(auglag PRIVATE linalg ${CMAKE_JS_LIB})
+  if(APPLE)
+    target_link_options(auglag PRIVATE -undefined dynamic_lookup)
+  elseif(MSVC)
+    execute_process(COMMAND ${CMAKE_AR} /def:${CMAKE_JS_NODELIB_DEF} /out:${CMAKE_JS_NODELIB_TARGET}
+      ${CMAKE_STATIC_LINKER_FLAGS})
+  else()
+    target_link_options(auglag PRIVATE -Wl,--exclude-libs,ALL -Wl,--gc-sections)
+  endif()
+endif()

@@ -1,0 +1,61 @@
+// Everything that follows from the pattern: the ordering, the back ends worth trying, and their symbolic analyses.
+// What it hands out depends only on the systems seen since `restart`, so a kept analysis changes no bit of a result.
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "factorization.h"
+#include "ordering.h"
+
+namespace auglag {
+
+enum class Backend : std::uint8_t { kDense, kLdl, kCholmod, kMultifrontal, kAuto };
+
+/// One way to factorise.
+struct Method {
+  Backend backend;
+  double threshold;                 ///< for pivots
+  Regularization regularization{};  ///< which refinement has to remove
+};
+
+class Analysis {
+ public:
+  Analysis(KktPattern pattern, Backend choice);
+
+  /// Prepares for the values and masks of a system.
+  void adapt(const KktSystem& system);
+  /// Forgets what earlier values have decided.
+  void restart();
+
+  /// From the fastest to the stablest.
+  const std::vector<Method>& methods() const { return methods_; }
+  /// The last resort when delayed pivots cost too much.
+  static Method withoutDelays();
+  /// Ends the life of any factorisation handed out before.
+  Factorization& factorization(Backend backend, const KktSystem& system);
+
+  const KktPattern& pattern() const { return pattern_; }
+  int count() const { return count_; }
+  /// Whether the memory held is small enough to keep between solves.
+  bool small() const;
+
+ private:
+  void order();
+  void chooseMethods();
+  std::unique_ptr<Factorization> build(Backend backend) const;
+  std::unique_ptr<Factorization> buildLdl() const;
+  Array<int> nodesOf(const Array<int>& vertices) const;
+
+  KktPattern pattern_;
+  Backend choice_;
+  Flags leftOut_;  ///< empty if the analysis covers all nodes
+  Flags hollow_;   ///< the zero diagonal entries that the order for LDL avoids
+  bool hollowKnown_ = false;
+  Ordering ordering_;
+  std::vector<Method> methods_;
+  std::array<std::unique_ptr<Factorization>, 4> built_;
+  int count_ = 0;
+};
+
+}  // namespace auglag

@@ -1,0 +1,65 @@
+// What every back end offers: a symbolic analysis on construction, then K = L·D·Lᵀ and solves with it.
+#pragma once
+
+#include <exception>
+#include <functional>
+#include <memory>
+
+#include "kkt_matrix.h"
+
+namespace auglag {
+
+/// A pivot this much smaller than the terms that were summed into it is rounding error, and counts as zero.
+constexpr double kLostPivot = 1e-14;
+/// So does one this small, in a matrix whose rows have norm 1.
+constexpr double kNegligiblePivot = 1e-24;
+
+/// The signs of the pivots. A factorisation may end early, once it has seen too many negative ones.
+struct Inertia {
+  int positive = 0;
+  int negative = 0;
+  int zero = 0;
+  bool doubtful = false;    ///< rounding errors grew so much that a stabler method may count differently
+  bool overflowed = false;  ///< given up because delayed pivots filled the factor in
+};
+
+struct Interrupted : std::exception {};
+
+/// Asks the caller whether to stop, once for each so much work, and throws Interrupted if so.
+class Interrupt {
+ public:
+  explicit Interrupt(std::function<bool()> shouldStop) : shouldStop_(std::move(shouldStop)) {}
+
+  void spend(double flops) {
+    spent_ += flops;
+    if (spent_ < kFlopsBetweenChecks) return;
+    spent_ = 0;
+    if (shouldStop_()) throw Interrupted();
+  }
+
+  /// What one entry of a sparse sweep costs, in the flops of a dense kernel.
+  static constexpr double kSparseEntry = 100;
+
+ private:
+  static constexpr double kFlopsBetweenChecks = 1e8;
+  std::function<bool()> shouldStop_;
+  double spent_ = 0;
+};
+
+class Factorization {
+ public:
+  Factorization(KktMatrix laidOut, double predictedFlops) : matrix(std::move(laidOut)), flops(predictedFlops) {}
+  Factorization(const Factorization&) = delete;
+  Factorization& operator=(const Factorization&) = delete;
+  virtual ~Factorization() = default;
+
+  /// Factorises the values now in `matrix`. A back end that pivots keeps the entries of L below 1 / threshold.
+  virtual Inertia factorize(double threshold, Interrupt& interrupt) = 0;
+  /// x ← K⁻¹·x, after a factorisation with the right inertia.
+  virtual void solve(double* x) = 0;
+
+  KktMatrix matrix;
+  double flops;
+};
+
+}  // namespace auglag

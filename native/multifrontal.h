@@ -1,0 +1,14 @@
+// The multifrontal method of Duff and Reid. In postorder, each supernode sums its columns of K and the Schur
+// complements of its children into a dense front, eliminates what it stably can (front.h), and leaves the rest on a
+// stack for its parent. A tree of one front is the dense factorisation.
+#pragma once
+
+#include "assembly_tree.h"
+#include "factorization.h"
+
+namespace auglag {
+
+/// `nodes` are the nodes of K in the order of tree.vertex.
+std::unique_ptr<Factorization> makeMultifrontal(const KktPattern& pattern, Array<int> nodes, AssemblyTree tree);
+
+}  // namespace auglag

@@ -1,0 +1,24 @@
+// Iterative refinement, x ← x + K̃⁻¹·(b − K·x), where K̃ is the matrix that was factorised. In the scaled system, whose
+// rows have norm 1, the quality of x is
+//
+//     ‖b − K·x‖∞ / (‖b‖∞ + min(‖x‖∞, 10⁶·‖b‖∞)).
+//
+// The cap keeps the huge solution of a singular system from passing as accurate.
+#pragma once
+
+#include "factorization.h"
+
+namespace auglag {
+
+class Refinement {
+ public:
+  /// Solves the unscaled system and returns the quality. With `dualRegularization`, K is singular: the quality is
+  /// that for the regularised matrix, and x moves on to a solution of K itself if there is one.
+  double solve(Factorization& factorization, const Array<double>& scale, double dualRegularization, const double* rhs,
+               double* out, Interrupt& interrupt);
+
+ private:
+  Array<double> x_, trial_, residual_;
+};
+
+}  // namespace auglag

@@ -1,0 +1,100 @@
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+/** The back ends, in the order of `Backend` in native/analysis.h. */
+export const BACKENDS = ['dense', 'ldl', 'cholmod', 'multifrontal', 'auto'] as const;
+
+/** Positions in the report that `factorize` and `solve` fill in. */
+export const REPORT = {
+  shift: 0,
+  singular: 1,
+  backend: 2,
+  flops: 3,
+  factorizations: 4,
+  analyses: 5,
+  missedCholmod: 6,
+  length: 7,
+} as const;
+
+type Pattern = [
+  hessianRowStart: Int32Array,
+  hessianColumn: Int32Array,
+  jacobianRowStart: Int32Array,
+  jacobianColumn: Int32Array,
+];
+
+type Call = [
+  hessian: Float64Array,
+  jacobian: Float64Array,
+  primalDiagonal: Float64Array,
+  dualDiagonal: Float64Array,
+  report: Float64Array,
+  shouldStop: () => boolean,
+];
+
+export interface NativeSolver {
+  /** Checks and copies a pattern. */
+  setPattern(...pattern: Pattern): void;
+  hasPattern(...pattern: Pattern): boolean;
+  /** 1 if the inertia is right, else 0. With `correct`, δ may rise above `shift`. */
+  factorize(...call: [...Call, shift: number, correct: boolean]): number;
+  /** Returns the relative residual. */
+  solve(...call: [...Call, rhs: Float64Array, out: Float64Array]): number;
+  /** Forgets all but the analysis. True if what remains is small enough to keep. */
+  restart(): boolean;
+  dispose(): void;
+}
+
+interface Addon {
+  NativeSolver: new (backend: number, cholmodPath: string) => NativeSolver;
+}
+
+const ADDON_FILE = 'auglag.node';
+const CHOLMOD_FILE = 'auglag-cholmod.so';
+
+let loaded: { addon: Addon; directory: string } | undefined;
+
+export function createNativeSolver(choice: (typeof BACKENDS)[number]): NativeSolver {
+  loaded ??= load();
+  return new loaded.addon.NativeSolver(BACKENDS.indexOf(choice), join(loaded.directory, CHOLMOD_FILE));
+}
+
+/** This module may run from src/, from dist/ or inside a bundle, so its depth in the package is not fixed. */
+function packageRoot(): string {
+  let directory = dirname(fileURLToPath(import.meta.url));
+  while (!existsSync(join(directory, 'package.json')) && dirname(directory) !== directory) {
+    directory = dirname(directory);
+  }
+  return directory;
+}
+
+function load(): { addon: Addon; directory: string } {
+  const root = packageRoot();
+  const platform = `${process.platform}-${process.arch}`;
+  const chosen = process.env.AUGLAG_NATIVE_DIR;
+  const directories = chosen
+    ? [chosen]
+    : [join(root, 'build', 'Release'), join(root, 'prebuilds', platform), join(root, 'prebuilds', `${platform}-musl`)];
+  const failures: string[] = [];
+  for (const directory of directories) {
+    const file = join(directory, ADDON_FILE);
+    if (!existsSync(file)) {
+      failures.push(`${file}: not there`);
+      continue;
+    }
+    try {
+      const module: { exports: Partial<Addon> } = { exports: {} };
+      process.dlopen(module, file);
+      const { NativeSolver } = module.exports;
+      if (NativeSolver) return { addon: { NativeSolver }, directory };
+      failures.push(`${file}: not auglag's addon`);
+    } catch (error) {
+      failures.push(`${file}: ${error instanceof Error ? error.message : String(error)}`);
+    }
+  }
+  throw new Error(
+    `auglag could not load its native addon for ${platform}:\n  ${failures.join('\n  ')}\n` +
+      `Build it from source with "npm run setup" in ${root}.`,
+  );
+}

@@ -1,0 +1,170 @@
+/**
+ *     K = [ H + diag(primalDiagonal) + δI           Jᵀ          ]
+ *         [ J                              −diag(dualDiagonal)  ]
+ *
+ * A step from K descends when K has exactly n positive eigenvalues. The addon finds such a δ, factorises and solves.
+ */
+import { BACKENDS, createNativeSolver, REPORT, type NativeSolver } from './addon.js';
+import { park, takeParked } from './solver-cache.js';
+import type { SparseMatrix } from './sparse.js';
+
+export type LinearSolverName = 'dense' | 'ldl' | 'cholmod' | 'multifrontal';
+export type LinearSolverChoice = 'auto' | LinearSolverName;
+
+/**
+ * An infinite diagonal entry masks its variable or row: it leaves the system, its matrix entries and right-hand side
+ * are ignored, and its solution component is 0.
+ */
+export interface KktSystem {
+  hessian: SparseMatrix;
+  jacobian: SparseMatrix;
+  primalDiagonal: Float64Array;
+  /** Not negative. */
+  dualDiagonal: Float64Array;
+}
+
+const CHOLMOD_ADVICE =
+  'The KKT matrix fills in heavily, and CHOLMOD, which would order it better, did not load. ' +
+  'Install it with "apt-get install libsuitesparse-dev", "dnf install suitesparse" or "brew install suite-sparse".';
+
+const never = (): boolean => false;
+
+export class KktSolver {
+  readonly #choice: LinearSolverChoice;
+  readonly #shouldStop: () => boolean;
+  readonly #report = new Float64Array(REPORT.length);
+  #native: NativeSolver | undefined;
+  #system: KktSystem | undefined;
+  #hessianColumn: Int32Array | undefined;
+  #jacobianColumn: Int32Array | undefined;
+  #milliseconds = 0;
+
+  /** `shouldStop` is asked every few milliseconds of a long call. The addon loads on the first factorisation. */
+  constructor(choice: LinearSolverChoice, shouldStop: () => boolean = never) {
+    this.#choice = choice;
+    this.#shouldStop = shouldStop;
+    this.#report[REPORT.backend] = -1;
+  }
+
+  /**
+   * Factorises with a δ ≥ minShift that gives the right inertia, regularising dependent rows if there are any.
+   * False if no δ works, a value is not finite, or `shouldStop` said so.
+   */
+  factorize(system: KktSystem, minShift = 0): boolean {
+    return this.#factorize(system, minShift, true);
+  }
+
+  /** Factorises with δ = shift exactly, leaving the remembered δ alone. True if the inertia is right. */
+  factorizeShifted(system: KktSystem, shift: number): boolean {
+    return this.#factorize(system, shift, false);
+  }
+
+  /**
+   * Solves K·out = rhs and returns the relative residual, or Infinity if there is no finite solution or the last
+   * factorisation failed. A poor residual is first met with remedies, which may change `shift`, `singular` and
+   * `backend`. The system's arrays must be as they were when it was factorised.
+   */
+  solve(rhs: Float64Array, out: Float64Array): number {
+    if (!this.#native || !this.#system) throw new Error('solve() needs a factorisation');
+    const started = performance.now();
+    const { hessian, jacobian, primalDiagonal, dualDiagonal } = this.#system;
+    const residual = this.#native.solve(
+      hessian.values,
+      jacobian.values,
+      primalDiagonal,
+      dualDiagonal,
+      this.#report,
+      this.#shouldStop,
+      rhs,
+      out,
+    );
+    this.#milliseconds += performance.now() - started;
+    return residual;
+  }
+
+  /** δ of the present factorisation. */
+  get shift(): number {
+    return this.#report[REPORT.shift];
+  }
+
+  /** Whether the dual block had to be regularised because K is singular. */
+  get singular(): boolean {
+    return this.#report[REPORT.singular] !== 0;
+  }
+
+  get backend(): LinearSolverName | 'none' {
+    const name = BACKENDS[this.#report[REPORT.backend]] as LinearSolverChoice | undefined;
+    return name === undefined || name === 'auto' ? 'none' : name;
+  }
+
+  /** An estimate for one factorisation. */
+  get flops(): number {
+    return this.#report[REPORT.flops];
+  }
+
+  /** What the user could install to make this solve faster. */
+  get advice(): string | undefined {
+    return this.#report[REPORT.missedCholmod] === 0 ? undefined : CHOLMOD_ADVICE;
+  }
+
+  get seconds(): number {
+    return this.#milliseconds / 1000;
+  }
+
+  get factorizations(): number {
+    return this.#report[REPORT.factorizations];
+  }
+
+  get analyses(): number {
+    return this.#report[REPORT.analyses];
+  }
+
+  /** Ends normally. A small analysis is kept for the next solver on this thread that meets the same pattern. */
+  release(): void {
+    if (this.#native) park(this.#choice, this.#native);
+    this.#forget();
+  }
+
+  /** Frees all native memory now. */
+  dispose(): void {
+    this.#native?.dispose();
+    this.#forget();
+  }
+
+  #forget(): void {
+    this.#native = this.#system = this.#hessianColumn = this.#jacobianColumn = undefined;
+  }
+
+  #factorize(system: KktSystem, shift: number, correct: boolean): boolean {
+    const started = performance.now();
+    const { hessian, jacobian, primalDiagonal, dualDiagonal } = system;
+    this.#system = undefined;
+    const right = this.#nativeFor(hessian, jacobian).factorize(
+      hessian.values,
+      jacobian.values,
+      primalDiagonal,
+      dualDiagonal,
+      this.#report,
+      this.#shouldStop,
+      shift,
+      correct,
+    );
+    this.#system = system;
+    this.#milliseconds += performance.now() - started;
+    return right === 1;
+  }
+
+  #nativeFor(hessian: SparseMatrix, jacobian: SparseMatrix): NativeSolver {
+    if (this.#native && hessian.column === this.#hessianColumn && jacobian.column === this.#jacobianColumn) {
+      return this.#native;
+    }
+    const pattern = [hessian.rowStart, hessian.column, jacobian.rowStart, jacobian.column] as const;
+    const fits = (solver: NativeSolver): boolean => solver.hasPattern(...pattern);
+    this.#hessianColumn = undefined;
+    this.#native ??= takeParked(this.#choice, fits) ?? createNativeSolver(this.#choice);
+    if (!fits(this.#native)) this.#native.setPattern(...pattern);
+    this.#hessianColumn = hessian.column;
+    this.#jacobianColumn = jacobian.column;
+    return this.#native;
+  }
+}

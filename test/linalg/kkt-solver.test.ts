@@ -1,0 +1,208 @@
+import fc from 'fast-check';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { KktSolver, type KktSystem, type LinearSolverChoice } from '../../src/linalg/kkt-solver.js';
+import {
+  distance,
+  eigenvalues,
+  gridSystem,
+  kkt,
+  randomSystem,
+  randomVector,
+  times,
+  type Entry,
+} from './kkt-fixtures.js';
+
+const CHOICES = ['auto', 'dense', 'ldl', 'multifrontal'] as const;
+const RUNS = { seed: 1, numRuns: 120 };
+
+function open(choice: LinearSolverChoice): KktSolver {
+  const solver = new KktSolver(choice);
+  onTestFinished(() => solver.dispose());
+  return solver;
+}
+
+/** Solves for a right-hand side in the range of K, and returns the residual as computed here. */
+function residualOf(solver: KktSolver, system: KktSystem): number {
+  const size = system.primalDiagonal.length + system.dualDiagonal.length;
+  const rhs = times(system, solver.shift, randomVector(size, size));
+  const out = new Float64Array(size);
+  expect(solver.solve(rhs, out)).toBeLessThan(1e-7);
+  return distance(times(system, solver.shift, out), rhs) / (1 + solver.shift);
+}
+
+const shapes = fc.record({
+  n: fc.integer({ min: 1, max: 35 }),
+  m: fc.integer({ min: 0, max: 25 }),
+  convex: fc.boolean(),
+  denseRow: fc.boolean(),
+  inequalities: fc.constantFrom(0, 0.5, 1),
+  masked: fc.constantFrom(0, 0, 0.2),
+});
+
+describe.each(CHOICES)('%s', (choice) => {
+  it('reports the inertia that the eigenvalues have', () => {
+    const solver = open(choice);
+    fc.assert(
+      fc.property(fc.nat(), shapes, fc.constantFrom(0, 0.3, 1, 3), (seed, shape, shift) => {
+        const system = randomSystem(seed, shape);
+        const spectrum = eigenvalues(system, shift);
+        fc.pre(spectrum.every((value) => Math.abs(value) > 1e-3));
+        const right = spectrum.filter((value) => value > 0).length === shape.n;
+        expect(solver.factorizeShifted(system, shift)).toBe(right);
+        if (!right) return;
+        expect(residualOf(solver, system)).toBeLessThan(1e-9);
+        expect([solver.shift, solver.singular]).toEqual([shift, false]);
+      }),
+      RUNS,
+    );
+  });
+
+  it('shifts only when the inertia is wrong, and far enough', () => {
+    fc.assert(
+      fc.property(fc.nat(), shapes, (seed, shape) => {
+        const solver = open(choice);
+        const system = randomSystem(seed, shape);
+        expect(solver.factorize(system)).toBe(true);
+        expect(residualOf(solver, system)).toBeLessThan(1e-7);
+        expect(eigenvalues(system, solver.shift)[shape.n - 1]).toBeGreaterThan(0);
+        if (solver.shift > 0) expect(eigenvalues(system, solver.shift / 101)[shape.n - 1]).toBeLessThan(1e-4);
+      }),
+      RUNS,
+    );
+  });
+
+  it('solves with dependent rows, without shifting', () => {
+    fc.assert(
+      fc.property(fc.nat(), fc.integer({ min: 3, max: 60 }), fc.boolean(), (seed, m, denseRow) => {
+        const solver = open(choice);
+        const system = randomSystem(seed, { n: m + 5, m, convex: true, dependent: true, denseRow });
+        expect(solver.factorize(system)).toBe(true);
+        expect(residualOf(solver, system)).toBeLessThan(1e-9);
+        expect(solver.shift).toBe(0);
+      }),
+      RUNS,
+    );
+  });
+
+  it('meets contradictory rows half way', () => {
+    const solver = open(choice);
+    const rows: Entry[] = [
+      [0, 0, 1],
+      [1, 0, 1],
+    ];
+    const out = new Float64Array(3);
+    expect(solver.factorize(kkt(1, 2, [[0, 0, 1]], rows))).toBe(true);
+    expect(solver.solve(Float64Array.of(0, 1, 3), out)).toBeLessThan(1e-7);
+    expect(out[0]).toBeCloseTo(2, 5);
+    expect([solver.singular, solver.shift]).toEqual([true, 0]);
+  });
+
+  it('shifts a singular Hessian, and remembers the shift', () => {
+    const solver = open(choice);
+    const system = kkt(3, 1, [], [[0, 0, 1]]);
+    expect(solver.factorizeShifted(system, 0)).toBe(false);
+    expect(solver.factorize(system)).toBe(true);
+    expect(solver.shift).toBe(1e-4);
+    expect(solver.factorizeShifted(system, 5)).toBe(true);
+    solver.factorize(system);
+    expect(solver.shift).toBeCloseTo(1e-4 / 3, 12);
+    solver.factorize(system, 2);
+    expect([solver.shift, solver.analyses]).toEqual([2, 1]);
+  });
+
+  it('ignores whatever a masked variable or row holds', () => {
+    const solver = open(choice);
+    const hessian: Entry[] = [
+      [0, 0, 2],
+      [1, 0, NaN],
+      [1, 1, NaN],
+    ];
+    const system = kkt(2, 1, hessian, [[0, 0, Infinity]]);
+    expect(solver.factorize(system)).toBe(false);
+    system.primalDiagonal[1] = system.dualDiagonal[0] = Infinity;
+    expect(solver.factorize(system)).toBe(true);
+    const out = Float64Array.of(7, 7, 7);
+    expect(solver.solve(Float64Array.of(4, NaN, NaN), out)).toBeLessThan(1e-15);
+    expect([...out]).toEqual([2, 0, 0]);
+    expect(solver.solve(Float64Array.of(NaN, 0, 0), out)).toBe(Infinity);
+  });
+
+  it('is accurate with the diagonals of a late barrier iteration', () => {
+    fc.assert(
+      fc.property(fc.nat(), (seed) => {
+        const solver = open(choice);
+        const system = randomSystem(seed, { n: 60, m: 25, convex: true });
+        randomVector(seed, 30).forEach((u, i) => (system.primalDiagonal[30 + i] = 10 ** (2 + 14 * u)));
+        randomVector(seed + 1, 12).forEach((u, j) => (system.dualDiagonal[j] = 10 ** (16 * u)));
+        const rhs = randomVector(seed + 2, 85);
+        const out = new Float64Array(85);
+        expect(solver.factorize(system)).toBe(true);
+        solver.solve(rhs, out);
+        expect(solver.shift).toBe(0);
+        expect(distance(times(system, 0, out), rhs)).toBeLessThan(1e-8);
+      }),
+      RUNS,
+    );
+  });
+
+  it('handles fronts of many panels', () => {
+    for (const system of [gridSystem(9), randomSystem(5, { n: 500, m: 300, denseRow: true, masked: 0.05 })]) {
+      const solver = open(choice);
+      expect(solver.factorize(system)).toBe(true);
+      expect(residualOf(solver, system)).toBeLessThan(1e-8);
+      if (choice !== 'auto') expect(solver.backend).toBe(choice);
+    }
+  });
+
+  it('solves the empty system', () => {
+    const solver = open(choice);
+    expect(solver.factorize(kkt(0, 0, [], []))).toBe(true);
+    expect(solver.solve(new Float64Array(0), new Float64Array(0))).toBe(0);
+  });
+
+  it('gives the same bits from a kept analysis', () => {
+    const run = (system: KktSystem) => {
+      const solver = new KktSolver(choice);
+      const out = new Float64Array(150);
+      solver.factorize(system);
+      solver.solve(randomVector(1, 150), out);
+      return { solver, answer: [solver.shift, solver.factorizations, solver.backend, ...out] };
+    };
+    const shape = { n: 100, m: 50 };
+    const cold = run(randomSystem(77, shape));
+    cold.solver.dispose();
+    run(randomSystem(77, { ...shape, inequalities: 0.5, masked: 0.3 })).solver.release();
+    run(randomSystem(77, shape)).solver.release();
+    const warm = run(randomSystem(77, shape));
+    warm.solver.dispose();
+    expect(warm.answer).toEqual(cold.answer);
+    expect([cold.solver.analyses, warm.solver.analyses]).toEqual([1, 0]);
+  });
+});
+
+describe.each(['auto', 'multifrontal'] as const)('%s on hard matrices', (choice) => {
+  it('solves a square system with H = 0 and a smallest singular value near 1e-8', () => {
+    const n = 30_000;
+    const rows: Entry[] = [];
+    for (let i = 0; i < n; i++) {
+      rows.push([i, i, 2]);
+      if (i > 0) rows.push([i, i - 1, -1], [i - 1, i, -1]);
+    }
+    const solver = open(choice);
+    expect(solver.factorize(kkt(n, n, [], rows))).toBe(true);
+    const out = new Float64Array(2 * n);
+    solver.solve(new Float64Array(2 * n).fill(2, n), out);
+    expect([solver.shift, solver.singular]).toEqual([0, false]);
+    for (const i of [0, n / 2, n - 1]) expect(out[i] / ((i + 1) * (n - i))).toBeCloseTo(1, 6);
+  });
+
+  it('does not fill in when no variable of a dense row has a pivot', () => {
+    const n = 50_000;
+    const row = Array.from({ length: n }, (_, i): Entry => [0, i, 1 + (i % 3)]);
+    const system = kkt(n, 1, [], row);
+    const solver = open(choice);
+    expect(solver.factorize(system)).toBe(true);
+    expect(solver.shift).toBe(1e-4);
+    expect(residualOf(solver, system)).toBeLessThan(1e-6);
+  });
+});
