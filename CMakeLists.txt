@@ -1,6 +1,7 @@
 cmake_minimum_required(VERSION 3.16)
 project(auglag LANGUAGES CXX)
 
+option(AUGLAG_CHOLMOD "Build the optional CHOLMOD binary, if the library is there" ON)
 option(AUGLAG_WERROR "Treat compiler warnings as errors" OFF)
 option(AUGLAG_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 
@@ -60,7 +61,10 @@ endif()
 add_library(linalg STATIC
   native/analysis.cpp
   native/assembly_tree.cpp
+  native/cholmod_loader.cpp
+  native/condensed_factorization.cpp
   native/equilibration.cpp
+  native/factorization.cpp
   native/front_dispatch.cpp
   native/kkt_matrix.cpp
   native/kkt_solver.cpp
@@ -72,7 +76,15 @@ add_library(linalg STATIC
   ${FRONT_OBJECTS})
 target_include_directories(linalg PUBLIC native)
 target_include_directories(linalg SYSTEM PRIVATE ${SUITESPARSE_INCLUDE_DIR})
-target_link_libraries(linalg PRIVATE ${AMD_LIBRARY} ${LDL_LIBRARY} ${SUITESPARSE_CONFIG_LIBRARY})
+target_link_libraries(linalg PRIVATE ${AMD_LIBRARY} ${LDL_LIBRARY} ${SUITESPARSE_CONFIG_LIBRARY} ${CMAKE_DL_LIBS})
+
+find_library(CHOLMOD_LIBRARY cholmod)
+if(AUGLAG_CHOLMOD AND CHOLMOD_LIBRARY AND NOT WIN32)
+  add_library(auglag-cholmod MODULE native/cholmod_plugin.cpp)
+  set_target_properties(auglag-cholmod PROPERTIES PREFIX "" SUFFIX ".so")
+  target_include_directories(auglag-cholmod SYSTEM PRIVATE ${SUITESPARSE_INCLUDE_DIR})
+  target_link_libraries(auglag-cholmod PRIVATE ${CHOLMOD_LIBRARY} ${CMAKE_DL_LIBS})
+endif()
 
 # cmake-js supplies the Node-API headers.
 if(CMAKE_JS_INC)
@@ -90,3 +102,6 @@ if(CMAKE_JS_INC)
     target_link_options(auglag PRIVATE -Wl,--exclude-libs,ALL -Wl,--gc-sections)
   endif()
 endif()
+
+add_executable(factorization_test EXCLUDE_FROM_ALL test/native/factorization_test.cpp)
+target_link_libraries(factorization_test PRIVATE linalg)

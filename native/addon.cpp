@@ -113,7 +113,7 @@ class NativeSolver : public Napi::ObjectWrap<NativeSolver> {
     if (choice < 0 || choice > static_cast<int>(Backend::kAuto)) {
       throw Napi::RangeError::New(info.Env(), "unknown linear solver");
     }
-    solver_ = std::make_unique<KktSolver>(static_cast<Backend>(choice));
+    solver_ = std::make_unique<KktSolver>(Settings{static_cast<Backend>(choice), info[1].As<Napi::String>()});
   }
 
  private:
@@ -177,7 +177,7 @@ class NativeSolver : public Napi::ObjectWrap<NativeSolver> {
     *report++ = solver_->flops();
     *report++ = solver_->factorizations();
     *report++ = solver_->analyses();
-    *report = 0;
+    *report = solver_->missedCholmod() ? 1 : 0;
     return Napi::Number::New(info.Env(), result);
   }
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "cholmod_loader.h"
+#include "condensed_factorization.h"
 #include "ldl_factorization.h"
 #include "multifrontal.h"
 
@@ -16,6 +18,15 @@ constexpr double kLightFill = 20;
 /// What postponing hollow nodes may multiply the flops by.
 constexpr double kPostponementCost = 4;
 constexpr double kSmallFill = 3e5;
+
+// Costs in flops of factorisation: of AMD and of METIS for each edge, and of loading the optional binary. The last two
+// are tripled, since dissection typically saves a third.
+constexpr double kOrderingCost = 4e3;
+constexpr double kDissectionCost = 1e5;
+constexpr double kLoadCost = 3e9;
+constexpr double kTypicalFactorizations = 20;
+/// The share of masked nodes beyond which the rest is analysed alone.
+constexpr double kIdleShare = 0.2;
 
 constexpr double kTokenThreshold = 1e-14;
 constexpr double kQuickThreshold = 1e-4;
@@ -34,51 +45,104 @@ Flags hollowNodes(const KktSystem& system) {
 
 }  // namespace
 
-Analysis::Analysis(KktPattern pattern, Backend choice) : pattern_(std::move(pattern)), choice_(choice) {
+Analysis::Analysis(KktPattern pattern, Settings settings)
+    : pattern_(std::move(pattern)), settings_(std::move(settings)) {
   pattern_.validate();
-  if (choice_ == Backend::kAuto && pattern_.nodes() <= kAlwaysDense) choice_ = Backend::kDense;
-  if (choice_ == Backend::kDense && pattern_.nodes() > kMaxDense) {
+  if (settings_.choice == Backend::kAuto && pattern_.nodes() <= kAlwaysDense) settings_.choice = Backend::kDense;
+  if (settings_.choice == Backend::kDense && pattern_.nodes() > kMaxDense) {
     throw std::length_error("the 'dense' linear solver takes at most " + std::to_string(kMaxDense) +
                             " variables and constraints; use 'auto'");
   }
+  if (settings_.choice == Backend::kCholmod && loadCholmod(settings_.cholmodPath).api == nullptr) {
+    throw std::runtime_error("the 'cholmod' linear solver did not load (" + loadCholmod(settings_.cholmodPath).failure +
+                             "); install SuiteSparse (Debian: libsuitesparse-dev), or use 'auto'");
+  }
 }
 
-void Analysis::adapt(const KktSystem& /*system*/) {
-  if (methods_.empty()) order();
+void Analysis::adapt(const KktSystem& system) {
+  if (methods_.empty()) order({});
+  if (wholeFlops_ > kOrderingCost * edges()) followMasks(system);
+  if (!dissectionConsidered_) considerDissection();
 }
 
 void Analysis::restart() {
+  if (!leftOut_.empty()) methods_.clear();
   hollowKnown_ = false;
   count_ = 0;
 }
 
 bool Analysis::small() const {
   const double nodes = pattern_.nodes();
-  return (choice_ == Backend::kDense ? nodes * nodes : std::max(nodes, ordering_.fill)) <= kSmallFill;
+  const bool ordered = settings_.choice != Backend::kDense;
+  return std::max(edges(), ordered ? ordering_.fill : nodes * nodes) <= kSmallFill;
 }
 
-void Analysis::order() {
+double Analysis::edges() const {
+  return static_cast<double>(pattern_.hessian.column.size() + pattern_.jacobian.column.size()) + pattern_.nodes();
+}
+
+void Analysis::order(Flags leftOut) {
   count_++;
   built_ = {};
-  if (choice_ != Backend::kDense) {
+  methods_.clear();
+  leftOut_ = std::move(leftOut);
+  if (settings_.choice != Backend::kDense) {
     Array<int> vertices = minimumDegreeOrder(Graph(pattern_, leftOut_));
     ordering_ = predictFactor(Graph(pattern_, leftOut_), std::move(vertices));
   }
+  if (leftOut_.empty()) wholeFlops_ = ordering_.flops;
+  dissectionConsidered_ = false;
   chooseMethods();
+}
+
+/// Where a factorisation costs more than an ordering, masked nodes are better left out than carried along.
+void Analysis::followMasks(const KktSystem& system) {
+  Flags masked(pattern_.nodes());
+  int maskedCount = 0;
+  int idle = 0;
+  bool missing = false;
+  for (int i = 0; i < pattern_.nodes(); i++) {
+    const bool out = !leftOut_.empty() && leftOut_[i] != 0;
+    masked[i] = system.masked(i) ? 1 : 0;
+    maskedCount += masked[i];
+    idle += masked[i] != 0 && !out ? 1 : 0;
+    missing |= masked[i] == 0 && out;
+  }
+  const bool wasteful =
+      idle > kIdleShare * static_cast<double>(ordering_.vertex.size()) && ordering_.flops > kOrderingCost * edges();
+  if (missing || wasteful) order(maskedCount > kIdleShare * pattern_.nodes() ? std::move(masked) : Flags());
+}
+
+void Analysis::considerDissection() {
+  dissectionConsidered_ = true;
+  const double uses = leftOut_.empty() ? kTypicalFactorizations : 1;
+  if (settings_.choice == Backend::kCholmod || uses * ordering_.flops < kLoadCost + kDissectionCost * edges()) return;
+  const CholmodApi* cholmod = loadCholmod(settings_.cholmodPath).api;
+  missedCholmod_ = cholmod == nullptr;
+  if (missedCholmod_) return;
+  const Graph graph(pattern_, leftOut_);
+  Array<int> vertices(graph.size());
+  if (!cholmod->dissect(graph.size(), graph.start.data(), graph.neighbor.data(), vertices.data())) return;
+  Ordering dissected = predictFactor(graph, std::move(vertices));
+  if (dissected.flops < ordering_.flops) ordering_ = std::move(dissected);
 }
 
 void Analysis::chooseMethods() {
   const Method ldl{Backend::kLdl, 0};
-  switch (choice_) {
+  switch (settings_.choice) {
     case Backend::kDense:
       methods_ = {{Backend::kDense, kStrictThreshold}};
       return;
     case Backend::kLdl:
       methods_ = {ldl, {Backend::kLdl, 0, {kStaticRegularization, kStaticRegularization}}};
       return;
+    case Backend::kCholmod:
+      methods_ = {{Backend::kCholmod, 0, {0, kStaticRegularization}}};
+      if (hasDenseRows(pattern_)) methods_.push_back({Backend::kMultifrontal, kQuickThreshold});
+      return;
     default:
       methods_ = {{Backend::kMultifrontal, kQuickThreshold}, {Backend::kMultifrontal, kStrictThreshold}};
-      if (choice_ == Backend::kAuto && ordering_.flops <= kLightFill * ordering_.fill) {
+      if (settings_.choice == Backend::kAuto && ordering_.flops <= kLightFill * ordering_.fill) {
         methods_.insert(methods_.begin(), ldl);
       }
   }
@@ -101,12 +165,17 @@ Factorization& Analysis::factorization(Backend backend, const KktSystem& system)
   return *kept;
 }
 
-Array<int> Analysis::nodesOf(const Array<int>& vertices) const {
-  if (leftOut_.empty()) return vertices;
+Array<int> Analysis::keptNodes() const {
   Array<int> kept;
   for (int i = 0; i < pattern_.nodes(); i++) {
-    if (leftOut_[i] == 0) kept.push_back(i);
+    if (leftOut_.empty() || leftOut_[i] == 0) kept.push_back(i);
   }
+  return kept;
+}
+
+Array<int> Analysis::nodesOf(const Array<int>& vertices) const {
+  if (leftOut_.empty()) return vertices;
+  const Array<int> kept = keptNodes();
   Array<int> nodes(vertices.size());
   std::transform(vertices.begin(), vertices.end(), nodes.begin(), [&](int v) { return kept[v]; });
   return nodes;
@@ -125,6 +194,8 @@ std::unique_ptr<Factorization> Analysis::buildLdl() const {
 
 std::unique_ptr<Factorization> Analysis::build(Backend backend) const {
   if (backend == Backend::kLdl) return buildLdl();
+  if (backend == Backend::kCholmod)
+    return makeCondensed(pattern_, keptNodes(), *loadCholmod(settings_.cholmodPath).api);
   AssemblyTree tree = backend == Backend::kDense ? singleFront(pattern_.nodes()) : amalgamate(ordering_);
   Array<int> nodes = nodesOf(tree.vertex);
   return makeMultifrontal(pattern_, std::move(nodes), std::move(tree));

@@ -3,7 +3,7 @@
 #pragma once
 
 #include <array>
-#include <optional>
+#include <string>
 
 #include "factorization.h"
 #include "ordering.h"
@@ -19,9 +19,14 @@ struct Method {
   Regularization regularization{};  ///< which refinement has to remove
 };
 
+struct Settings {
+  Backend choice = Backend::kAuto;
+  std::string cholmodPath;
+};
+
 class Analysis {
  public:
-  Analysis(KktPattern pattern, Backend choice);
+  Analysis(KktPattern pattern, Settings settings);
 
   /// Prepares for the values and masks of a system.
   void adapt(const KktSystem& system);
@@ -36,23 +41,32 @@ class Analysis {
   Factorization& factorization(Backend backend, const KktSystem& system);
 
   const KktPattern& pattern() const { return pattern_; }
+  /// Whether fill was heavy enough to want the optional binary, and it did not load.
+  bool missedCholmod() const { return missedCholmod_; }
   int count() const { return count_; }
   /// Whether the memory held is small enough to keep between solves.
   bool small() const;
 
  private:
-  void order();
+  void order(Flags leftOut);
+  void followMasks(const KktSystem& system);
+  void considerDissection();
+  double edges() const;
+  Array<int> keptNodes() const;
   void chooseMethods();
   std::unique_ptr<Factorization> build(Backend backend) const;
   std::unique_ptr<Factorization> buildLdl() const;
   Array<int> nodesOf(const Array<int>& vertices) const;
 
   KktPattern pattern_;
-  Backend choice_;
+  Settings settings_;
   Flags leftOut_;  ///< empty if the analysis covers all nodes
   Flags hollow_;   ///< the zero diagonal entries that the order for LDL avoids
   bool hollowKnown_ = false;
   Ordering ordering_;
+  double wholeFlops_ = 0;  ///< with no node left out
+  bool dissectionConsidered_ = false;
+  bool missedCholmod_ = false;
   std::vector<Method> methods_;
   std::array<std::unique_ptr<Factorization>, 4> built_;
   int count_ = 0;

@@ -30,18 +30,12 @@ class Interrupt {
  public:
   explicit Interrupt(std::function<bool()> shouldStop) : shouldStop_(std::move(shouldStop)) {}
 
-  void spend(double flops) {
-    spent_ += flops;
-    if (spent_ < kFlopsBetweenChecks) return;
-    spent_ = 0;
-    if (shouldStop_()) throw Interrupted();
-  }
+  void spend(double flops);
 
   /// What one entry of a sparse sweep costs, in the flops of a dense kernel.
   static constexpr double kSparseEntry = 100;
 
  private:
-  static constexpr double kFlopsBetweenChecks = 1e8;
   std::function<bool()> shouldStop_;
   double spent_ = 0;
 };

@@ -44,13 +44,13 @@ class Elimination {
  public:
   Elimination(const Front& front, Inertia& inertia) : front_(front), size_(front.size), inertia_(inertia) {}
 
-  int run(void (*spend)(Interrupt&, double), Interrupt& interrupt) {
+  int run(Interrupt& interrupt) {
     Index candidate = front_.firstCandidate;
     for (Index refused = 0; refused < front_.summed - done_; candidate++) {
       if (candidate < done_ || candidate >= front_.summed) candidate = done_;
       refused = tryPivot(candidate) ? 0 : refused + 1;
       if (done_ - applied_ >= kPanelWidth) {
-        spend(interrupt, static_cast<double>((size_ - done_) * (size_ - done_) * kPanelWidth));
+        interrupt.spend(static_cast<double>((size_ - done_) * (size_ - done_) * kPanelWidth));
         updateTrailing();
       }
     }
@@ -247,8 +247,8 @@ class Elimination {
   Index applied_ = 0;  ///< pivots that the trailing matrix has been updated with
 };
 
-int eliminate(const Front& front, Inertia& inertia, void (*spend)(Interrupt&, double), Interrupt& interrupt) {
-  return Elimination(front, inertia).run(spend, interrupt);
+int eliminate(const Front& front, Inertia& inertia, Interrupt& interrupt) {
+  return Elimination(front, inertia).run(interrupt);
 }
 
 /// Applies L⁻¹ and D⁻¹.

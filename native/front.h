@@ -41,7 +41,7 @@ struct FrontFactor {
 
 struct FrontKernels {
   /// Returns the number of pivots, and adds their signs to `inertia`.
-  int (*eliminate)(const Front& front, Inertia& inertia, void (*spend)(Interrupt&, double), Interrupt& interrupt);
+  int (*eliminate)(const Front& front, Inertia& inertia, Interrupt& interrupt);
   /// x ← (L·D·Lᵀ)⁻¹·x over the fronts of a whole factorisation. `work` holds the largest front's size.
   void (*solve)(const FrontFactor* fronts, std::size_t count, double* x, double* work);
 };

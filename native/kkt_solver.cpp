@@ -37,7 +37,7 @@ void KktSolver::setPattern(KktPattern pattern) {
   state_.method = 0;
   state_.singularStreak = 0;
   analysis_.reset();
-  analysis_ = std::make_unique<Analysis>(std::move(pattern), choice_);
+  analysis_ = std::make_unique<Analysis>(std::move(pattern), settings_);
   scale_.resize(analysis_->pattern().nodes());
 }
 

@@ -5,6 +5,8 @@
 // for δ is that of Wächter and Biegler.
 #pragma once
 
+#include <optional>
+
 #include "analysis.h"
 #include "refinement.h"
 
@@ -12,7 +14,7 @@ namespace auglag {
 
 class KktSolver {
  public:
-  explicit KktSolver(Backend choice) : choice_(choice) {}
+  explicit KktSolver(Settings settings) : settings_(std::move(settings)) {}
 
   void setPattern(KktPattern pattern);
   /// Null before the first `setPattern`.
@@ -31,6 +33,7 @@ class KktSolver {
   std::optional<Backend> backend() const { return state_.backend; }
   double flops() const { return state_.flops; }
   int factorizations() const { return state_.factorizations; }
+  bool missedCholmod() const { return analysis_ && analysis_->missedCholmod(); }
   int analyses() const { return state_.earlierAnalyses + (analysis_ ? analysis_->count() : 0); }
 
  private:
@@ -60,7 +63,7 @@ class KktSolver {
     int earlierAnalyses = 0;
   };
 
-  Backend choice_;
+  Settings settings_;
   std::unique_ptr<Analysis> analysis_;
   Refinement refinement_;
   Array<double> scale_;

@@ -85,7 +85,6 @@ class Multifrontal final : public Factorization {
     stackTop_ = 0;
     Inertia inertia;
     double budget = kDelayFactor * borders_.flops + kDelayAllowance;
-    const auto spend = [](Interrupt& target, double work) { target.spend(work); };
     for (int s = 0; s < tree_.size() && inertia.negative <= matrix.rows(); s++) {
       Front front = layOut(s);
       const double work = eliminationFlops(front.size, front.summed);
@@ -97,7 +96,7 @@ class Multifrontal final : public Factorization {
       interrupt.spend(work + Interrupt::kSparseEntry * front.size);
       front.threshold = front.summed == front.size ? std::max(threshold, kRootThreshold) : threshold;
       assemble(s, front);
-      const int pivots = kernels_.eliminate(front, inertia, spend, interrupt);
+      const int pivots = kernels_.eliminate(front, inertia, interrupt);
       keepFactor(front, pivots);
       pushContribution(front, pivots);
     }

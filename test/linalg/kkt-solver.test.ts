@@ -12,7 +12,7 @@ import {
   type Entry,
 } from './kkt-fixtures.js';
 
-const CHOICES = ['auto', 'dense', 'ldl', 'multifrontal'] as const;
+const CHOICES = ['auto', 'dense', 'ldl', 'multifrontal', 'cholmod'] as const;
 const RUNS = { seed: 1, numRuns: 120 };
 
 function open(choice: LinearSolverChoice): KktSolver {
@@ -123,7 +123,7 @@ describe.each(CHOICES)('%s', (choice) => {
     expect(solver.factorize(system)).toBe(true);
     const out = Float64Array.of(7, 7, 7);
     expect(solver.solve(Float64Array.of(4, NaN, NaN), out)).toBeLessThan(1e-15);
-    expect([...out]).toEqual([2, 0, 0]);
+    expect([...out]).toEqual([expect.closeTo(2, 14), 0, 0]);
     expect(solver.solve(Float64Array.of(NaN, 0, 0), out)).toBe(Infinity);
   });
 
@@ -150,7 +150,7 @@ describe.each(CHOICES)('%s', (choice) => {
       const solver = open(choice);
       expect(solver.factorize(system)).toBe(true);
       expect(residualOf(solver, system)).toBeLessThan(1e-8);
-      if (choice !== 'auto') expect(solver.backend).toBe(choice);
+      if (choice !== 'auto' && solver.shift === 0) expect(solver.backend).toBe(choice);
     }
   });
 
@@ -177,6 +177,25 @@ describe.each(CHOICES)('%s', (choice) => {
     warm.solver.dispose();
     expect(warm.answer).toEqual(cold.answer);
     expect([cold.solver.analyses, warm.solver.analyses]).toEqual([1, 0]);
+  });
+});
+
+describe.each(['auto', 'cholmod'] as const)('%s with heavy fill', (choice) => {
+  it('analyses only what is not masked, and follows the masks', () => {
+    const solver = open(choice);
+    const system = gridSystem(22);
+    const n = system.primalDiagonal.length;
+    const flopsWith = (free: number) => {
+      system.primalDiagonal.fill(0).fill(Infinity, free);
+      expect(solver.factorize(system)).toBe(true);
+      expect(residualOf(solver, system)).toBeLessThan(1e-9);
+      return solver.flops;
+    };
+    const [whole, part, larger, wholeAgain] = [n, n / 8, n / 4, n].map(flopsWith);
+    expect(part).toBeLessThan(larger);
+    expect(larger).toBeLessThan(whole / 10);
+    expect(wholeAgain).toBe(whole);
+    expect(solver.advice).toBeUndefined();
   });
 });
 

@@ -1,0 +1,19 @@
+#!/bin/sh
+# Checks the C++: its format, a build with warnings as errors, the stand-alone test, and clang-tidy.
+set -eu
+cd "$(dirname "$0")/.."
+node scripts/setup.mjs lint
+clang-format --dry-run --Werror native/*.h native/*.cpp test/native/*.cpp
+
+out=out/strict
+npx cmake-js compile --log-level warn --out "$out" --parallel "$(nproc)" --CDAUGLAG_WERROR=ON
+cmake --build "$out" --target factorization_test
+"$out/factorization_test"
+
+# front.cpp is built once for each instruction set; one look at it is enough.
+mkdir -p "$out/tidy"
+node -e '
+  const commands = JSON.parse(fs.readFileSync(0, "utf8"));
+  console.log(JSON.stringify([...new Map(commands.map((command) => [command.file, command])).values()]));
+' <"$out/compile_commands.json" >"$out/tidy/compile_commands.json"
+ls -S native/*.cpp | xargs -n 1 -P "$(nproc)" clang-tidy --quiet -p "$out/tidy" --extra-arg=-fno-caret-diagnostics
