@@ -58,3 +58,15 @@ export function variableName(evaluator: Evaluator, index: number): string {
 export function rowName(evaluator: Evaluator, index: number): string {
   return evaluator.rowName?.(index) ?? `constraint ${index}`;
 }
+
+/** An evaluator with first derivatives: a gradient, and a Jacobian as a matrix or as both products. */
+export interface Differentiable extends Evaluator {
+  readonly gradient: (x: Float64Array, g: Float64Array) => void;
+}
+
+/** A problem stated in other variables. Its rows and their multipliers are those of the problem that it wraps. */
+export interface Reformulation {
+  readonly evaluator: Differentiable;
+  /** The wrapped problem's point, in an array that is reused. */
+  readonly restore: (x: Float64Array) => Float64Array;
+}

@@ -1,0 +1,178 @@
+import type { Evaluator } from './evaluator.js';
+import type { Constraints, Problem } from './problem.js';
+import { Triplets } from './triplets.js';
+import { nearest, resembles } from '../text/nearest.js';
+import {
+  checkFunction,
+  checkObject,
+  describe,
+  finiteVector,
+  isArrayLike,
+  LARGEST_DIMENSION,
+  limits,
+} from './validate.js';
+
+const PROBLEM_FIELDS = [
+  'start',
+  'lower',
+  'upper',
+  'maximize',
+  'objective',
+  'gradient',
+  'constraints',
+  'hessian',
+  'hessianProduct',
+];
+const CONSTRAINT_FIELDS = [
+  'lower',
+  'upper',
+  'count',
+  'values',
+  'jacobian',
+  'jacobianProduct',
+  'jacobianTransposeProduct',
+];
+
+/** Validates a problem given as callbacks and presents it as an evaluator. */
+export function callbackEvaluator(problem: Problem): Evaluator {
+  checkProblem(problem);
+  const { constraints } = problem;
+  const start = finiteVector(problem.start, 'start');
+  const n = start.length;
+  if (n === 0) throw new RangeError('start is empty; a problem needs at least one variable');
+  const m = constraints ? countConstraints(constraints) : 0;
+  const [lower, upper] = limits(problem.lower, problem.upper, n, 'lower', 'upper');
+  const [rowLower, rowUpper] = limits(
+    constraints?.lower,
+    constraints?.upper,
+    m,
+    'constraints.lower',
+    'constraints.upper',
+  );
+
+  // Callbacks see copies, so one that writes to its input cannot move the iterate.
+  const point = copier(n);
+  const weights = copier(m);
+  const direction = copier(n);
+  const J = new Triplets('constraints.jacobian', m, n, false);
+  const H = new Triplets('hessian', n, n, true);
+
+  return {
+    n,
+    m,
+    start,
+    lower,
+    upper,
+    rowLower,
+    rowUpper,
+    maximize: problem.maximize,
+    values(x, c) {
+      const f: unknown = problem.objective(point(x));
+      if (typeof f !== 'number') throw new TypeError(`objective must return a number, but returned ${describe(f)}`);
+      if (constraints) checkFilled(constraints.values(point(x), c.fill(0)), c, 'constraints.values');
+      return f;
+    },
+    gradient: problem.gradient && ((x, g) => checkFilled(problem.gradient?.(point(x), g.fill(0)), g, 'gradient')),
+    jacobian:
+      constraints?.jacobian &&
+      ((x) => {
+        J.begin();
+        checkFilled(constraints.jacobian?.(point(x), J), J, 'constraints.jacobian');
+        return J.end();
+      }),
+    jacobianProduct:
+      constraints?.jacobianProduct &&
+      ((x, v, out) => {
+        checkFilled(
+          constraints.jacobianProduct?.(point(x), direction(v), out.fill(0)),
+          out,
+          'constraints.jacobianProduct',
+        );
+      }),
+    jacobianTransposeProduct:
+      constraints?.jacobianTransposeProduct &&
+      ((x, v, out) => {
+        const returned = constraints.jacobianTransposeProduct?.(point(x), weights(v), out.fill(0));
+        checkFilled(returned, out, 'constraints.jacobianTransposeProduct');
+      }),
+    hessian:
+      problem.hessian &&
+      ((x, weight, multipliers) => {
+        H.begin();
+        checkFilled(problem.hessian?.(point(x), weight, weights(multipliers), H), H, 'hessian');
+        return H.end();
+      }),
+    hessianProduct:
+      problem.hessianProduct &&
+      ((x, weight, multipliers, v, out) => {
+        const returned = problem.hessianProduct?.(point(x), weight, weights(multipliers), direction(v), out.fill(0));
+        checkFilled(returned, out, 'hessianProduct');
+      }),
+  };
+}
+
+function copier(length: number): (source: Float64Array) => Float64Array {
+  const copy = new Float64Array(length);
+  return (source) => {
+    copy.set(source);
+    return copy;
+  };
+}
+
+/** A callback that returns its answer, or is async, leaves zeros behind, and a zero gradient passes for a solution. */
+function checkFilled(returned: unknown, output: Float64Array | Triplets, field: string): void {
+  if (typeof returned !== 'object' || returned === output) return;
+  if (returned instanceof Promise) throw new TypeError(`${field} returned a promise; callbacks must be synchronous`);
+  if (!isArrayLike(returned)) return;
+  const ignored =
+    output instanceof Triplets
+      ? output.isEmpty() && isArrayLike(returned[0])
+      : output.every((value) => value === 0) &&
+        Array.from(returned).some((value) => typeof value === 'number' && value !== 0);
+  if (ignored) throw new TypeError(`${field} returned an array; it must fill its last argument instead`);
+}
+
+/** A problem may carry data of its own, but a near miss of a field's name would silently drop that field. */
+function checkSpelling(object: object, fields: readonly string[], prefix: string): void {
+  for (const key of Object.keys(object)) {
+    if (fields.includes(key)) continue;
+    const meant = nearest(key, fields);
+    if (!(meant in object) && resembles(key, meant)) {
+      throw new TypeError(`Unknown field "${prefix}${key}"; did you mean "${prefix}${meant}"?`);
+    }
+  }
+}
+
+function checkProblem(problem: Problem): void {
+  checkObject(problem, 'The problem');
+  checkSpelling(problem, PROBLEM_FIELDS, '');
+  checkCallbacks(problem, '', ['objective', 'gradient', 'hessian', 'hessianProduct']);
+  if (problem.maximize !== undefined && typeof problem.maximize !== 'boolean') {
+    throw new TypeError(`maximize must be true or false, but is ${describe(problem.maximize)}`);
+  }
+  const { constraints } = problem;
+  if (constraints === undefined) return;
+  checkObject(constraints, 'constraints');
+  checkSpelling(constraints, CONSTRAINT_FIELDS, 'constraints.');
+  checkCallbacks(constraints, 'constraints.', ['values', 'jacobian', 'jacobianProduct', 'jacobianTransposeProduct']);
+  if (!constraints.jacobian && !constraints.jacobianProduct !== !constraints.jacobianTransposeProduct) {
+    throw new TypeError('constraints.jacobianProduct and constraints.jacobianTransposeProduct must be given together');
+  }
+}
+
+/** The first of `names` is required. */
+function checkCallbacks(owner: object, prefix: string, names: readonly string[]): void {
+  names.forEach((name, k) => checkFunction(Reflect.get(owner, name), prefix + name, k === 0));
+}
+
+function countConstraints({ count, lower, upper }: Constraints): number {
+  if (lower === undefined && upper === undefined) throw new TypeError('constraints needs lower, upper or both');
+  const m = count ?? (isArrayLike(lower) ? lower.length : isArrayLike(upper) ? upper.length : undefined);
+  if (m === undefined) {
+    throw new TypeError('constraints.lower or constraints.upper must be an array, or constraints.count must be given');
+  }
+  if (!Number.isInteger(m) || m < 0 || m > LARGEST_DIMENSION) {
+    throw new RangeError(`constraints.count must be an integer from 0 to ${LARGEST_DIMENSION}, but is ${describe(m)}`);
+  }
+  return m;
+}

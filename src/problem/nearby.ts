@@ -1,0 +1,22 @@
+import { clamp } from '../linalg/vector.js';
+import type { Evaluator } from './evaluator.js';
+
+/**
+ * Writes a random point of the box within `radius`·max(1, |xᵢ|) of `centre`. A move that would cross a bound is
+ * reflected, so a variable that sits on a bound leaves it.
+ */
+export function nearbyPoint(
+  { lower, upper }: Pick<Evaluator, 'lower' | 'upper'>,
+  centre: Float64Array,
+  radius: number,
+  random: () => number,
+  out: Float64Array,
+): void {
+  for (let i = 0; i < centre.length; i++) {
+    const xi = clamp(centre[i], lower[i], upper[i]);
+    const reach = Math.min(radius * Math.max(1, Math.abs(xi)), Math.min(radius, 1 / 2) * (upper[i] - lower[i]));
+    const move = reach * random();
+    const inside = xi + move > lower[i] && xi + move < upper[i];
+    out[i] = clamp(inside ? xi + move : xi - move, lower[i], upper[i]);
+  }
+}
