@@ -1,0 +1,100 @@
+/**
+ * Preconditioned conjugate gradients on M·d = −g within the face, from d = 0. They stop at a relative residual that
+ * tightens as g shrinks, at a radius, at non-positive curvature, or when the model has stopped falling (Nash & Sofer).
+ */
+import { addScaled, clamp, dot, normInf } from '../linalg/vector.js';
+import type { BoxProblem } from './box-problem.js';
+import { type Face, stepToBoundary } from './face.js';
+import { longestStep } from './line-search.js';
+import { ApproximateHessian, Preconditioner } from './secant-model.js';
+import type { SecantPair } from './spectral.js';
+
+const FORCING_RANGE = [1e-4, 0.1] as const;
+const FEWEST_ITERATIONS = 4;
+const MOST_ITERATIONS = 10_000;
+/** Rounding makes an ill-conditioned system need more iterations than it has unknowns. */
+const ITERATIONS_PER_UNKNOWN = 3;
+/** The radius is this many times the last step, which is the best guide to how far the model can be trusted. */
+const RADIUS_GROWTH = 10;
+/** They stop once the boundary cuts the direction to less than this. */
+const SHORTEST_USEFUL_STEP = 0.1;
+const BOUNDARY_CHECK_PERIOD = 8;
+
+export class TruncatedNewton {
+  /** Conjugate gradient iterations of the last direction. */
+  iterations = 0;
+  private readonly problem: BoxProblem;
+  private readonly pair: SecantPair;
+  private readonly preconditioner: Preconditioner;
+  private readonly approximation: ApproximateHessian | undefined;
+  private readonly residual: Float64Array;
+  private readonly conjugate: Float64Array;
+  private readonly work: Float64Array;
+  private firstGradient = 0;
+
+  constructor(problem: BoxProblem, pair: SecantPair, approximate: boolean) {
+    const n = problem.x.length;
+    this.problem = problem;
+    this.pair = pair;
+    this.preconditioner = new Preconditioner(pair);
+    this.approximation = approximate ? new ApproximateHessian(problem, pair) : undefined;
+    [this.residual, this.conjugate, this.work] = [new Float64Array(n), new Float64Array(n), new Float64Array(n)];
+  }
+
+  reset(): void {
+    this.firstGradient = 0;
+  }
+
+  direction(face: Face, d: Float64Array): void {
+    const { problem, pair, preconditioner, residual: r, conjugate: p, work } = this;
+    const { free } = face;
+    const { x, gradient, lower, upper } = problem;
+    const approximation = this.approximation?.prepare(face) ? this.approximation : undefined;
+    preconditioner.prepare(problem, face);
+    this.firstGradient ||= face.projectedGradient;
+    const forcing = clamp(Math.sqrt(face.projectedGradient / this.firstGradient), ...FORCING_RANGE);
+    const radius = pair.ss > 0 ? RADIUS_GROWTH * normInf(pair.s) : longestStep(x);
+    const most = clamp(ITERATIONS_PER_UNKNOWN * face.freeCount, FEWEST_ITERATIONS, MOST_ITERATIONS);
+
+    d.fill(0);
+    for (let i = 0; i < r.length; i++) r[i] = -gradient[i] * free[i];
+    const target = forcing * forcing * dot(r, r);
+    preconditioner.apply(r, p);
+    let rz = dot(r, p);
+    for (this.iterations = 1; this.iterations <= most && rz > 0; this.iterations++) {
+      if (approximation) approximation.multiply(p, work);
+      else problem.multiplyHessian(p, work);
+      const curvature = dot(p, work);
+      if (!(curvature > 0)) {
+        if (this.iterations === 1) addScaled(d, Math.min(radius, Math.max(1, normInf(x))) / normInf(p), p);
+        return;
+      }
+      const alpha = rz / curvature;
+      let [squares, length] = [0, 0];
+      for (let i = 0; i < r.length; i++) {
+        length = Math.max(length, Math.abs((d[i] += alpha * p[i])));
+        r[i] -= alpha * work[i] * free[i];
+        squares += r[i] * r[i];
+      }
+      if (length > radius) return retreat(d, p, alpha, radius);
+      if (squares <= target && this.iterations >= FEWEST_ITERATIONS) return;
+      if (squares <= Number.EPSILON * target) return;
+      if (this.iterations % BOUNDARY_CHECK_PERIOD === 0 && stepToBoundary(x, d, lower, upper) < SHORTEST_USEFUL_STEP)
+        return;
+      preconditioner.apply(r, work);
+      const next = dot(r, work);
+      const beta = next / rz;
+      for (let i = 0; i < p.length; i++) p[i] = work[i] + beta * p[i];
+      rz = next;
+    }
+  }
+}
+
+/** Takes back as much of the last step α·p as brings d within the radius. */
+function retreat(d: Float64Array, p: Float64Array, alpha: number, radius: number): void {
+  let back = 0;
+  for (let i = 0; i < d.length; i++) {
+    if (Math.abs(d[i]) > radius) back = Math.max(back, (Math.abs(d[i]) - radius) / Math.abs(p[i]));
+  }
+  addScaled(d, -Math.min(back, alpha), p);
+}
