@@ -1,4 +1,5 @@
 import type { LinearSolverName } from '../linalg/kkt-solver.js';
+import type { TraceEvent } from './trace.js';
 
 /** Why a run ended. Only `solved` promises a local solution; `Result.feasible` tells whether x can be used. */
 export type Status =
@@ -13,9 +14,11 @@ export interface Result {
   objective: number;
   /** Whether `infeasibility` is within the feasibility tolerance. */
   feasible: boolean;
+  /** Whether x is feasible and optimal to a relative 1e-6, or to the tolerances if those are looser. True when solved. */
+  acceptable: boolean;
   /** One for each constraint: ∇f + Jᵀ·multipliers + boundMultipliers = 0 at a solution. */
   multipliers: Float64Array;
-  /** One for each variable. */
+  /** One for each variable. NaN for a variable with equal bounds whose derivatives would have to be differenced. */
   boundMultipliers: Float64Array;
   /** The largest excess of a constraint over its limit. The bounds always hold. */
   infeasibility: number;
@@ -66,4 +69,5 @@ export interface Hooks {
   interrupted?: () => boolean;
   /** Told of each new best point. The arrays are reused, so copy them. */
   onBest?: (x: Float64Array, multipliers: Float64Array, objective: number, infeasibility: number) => void;
+  trace?: (event: TraceEvent) => void;
 }

@@ -1,0 +1,102 @@
+import { Gencan, type InnerStop } from '../gencan/gencan.js';
+import { KktSolver } from '../linalg/kkt-solver.js';
+import { ActiveSetNewton } from './active-set-newton.js';
+import { AugmentedLagrangian } from './augmented-lagrangian.js';
+import { BarrierNewton } from './barrier/barrier-newton.js';
+import type { Clock } from './clock.js';
+import type { Iterate } from './iterate.js';
+import type { Monitor } from './monitor.js';
+import type { Settings } from './options.js';
+import type { Prepared } from './prepare.js';
+
+const DEFAULT_INNER_ITERATIONS = 1000;
+
+/** What the phases of one run share. Each part is built on first use, since most runs need few of them. */
+export class Context {
+  readonly prepared: Prepared;
+  readonly settings: Settings;
+  readonly monitor: Monitor;
+  readonly iterate: Iterate;
+  readonly acceleration: 'early' | 'late' | 'off';
+  readonly maxInnerIterations: number;
+  readonly solver: KktSolver;
+  readonly accelerationSolver: KktSolver;
+  private inner: { lagrangian: AugmentedLagrangian; gencan: Gencan } | undefined;
+  private barrierNewton: BarrierNewton | undefined;
+  private activeSetNewton: ActiveSetNewton | undefined;
+
+  constructor(prepared: Prepared, settings: Settings, monitor: Monitor, clock: Clock) {
+    this.prepared = prepared;
+    this.settings = settings;
+    this.monitor = monitor;
+    this.iterate = prepared.iterate;
+    const automatic = settings.innerSolver === 'auto' ? 'early' : 'late';
+    const wanted = settings.acceleration === 'auto' ? automatic : settings.acceleration;
+    this.acceleration = prepared.factorizable && settings.maxAccelerationIterations > 0 ? wanted : 'off';
+    this.maxInnerIterations =
+      settings.maxInnerIterations ?? (prepared.problem.m > 0 ? DEFAULT_INNER_ITERATIONS : Infinity);
+    const shouldStop = (): boolean => clock.due() !== undefined;
+    const other = settings.book?.accelerationLinearSolver ?? settings.linearSolver;
+    this.solver = new KktSolver(settings.linearSolver, shouldStop);
+    this.accelerationSolver = other === settings.linearSolver ? this.solver : new KktSolver(other, shouldStop);
+  }
+
+  get solvers(): KktSolver[] {
+    return [...new Set([this.solver, this.accelerationSolver])];
+  }
+
+  get barrier(): BarrierNewton {
+    return (this.barrierNewton ??= new BarrierNewton(
+      this.iterate,
+      this.prepared.problem,
+      this.accelerationSolver,
+      this.monitor,
+    ));
+  }
+
+  /** Tries the late acceleration from the iterate; true if that solved the problem. */
+  finishByNewton(): boolean {
+    if (this.acceleration === 'off') return false;
+    this.activeSetNewton ??= new ActiveSetNewton(this.iterate, this.accelerationSolver, this.monitor);
+    return this.activeSetNewton.attempt(this.settings.maxAccelerationIterations);
+  }
+
+  /** Runs Gencan from the iterate on the augmented Lagrangian with λ̄, ρ and the objective's weight. */
+  runGencan(
+    [estimates, penalty, weight]: [Float64Array, number, number],
+    tolerance: number,
+    maxIterations: number,
+    afterStep: (lagrangian: AugmentedLagrangian, gencan: Gencan) => boolean,
+  ): InnerStop {
+    const { lagrangian, gencan } = (this.inner ??= this.createInner());
+    const { trace } = this.monitor;
+    if (!lagrangian.define(estimates, penalty, weight)) return 'no-progress';
+    return gencan.minimize(tolerance, maxIterations, () => {
+      trace?.({
+        kind: 'inner',
+        step: gencan.lastStep,
+        value: lagrangian.value,
+        projectedGradient: gencan.face.projectedGradient,
+        freeVariables: gencan.face.freeCount,
+        conjugateGradients: gencan.conjugateGradients,
+        shift: this.solver.shift,
+        x: lagrangian.x,
+        gradient: lagrangian.gradient,
+      });
+      return afterStep(lagrangian, gencan);
+    });
+  }
+
+  private createInner(): { lagrangian: AugmentedLagrangian; gencan: Gencan } {
+    const { trace } = this.monitor;
+    const lagrangian = new AugmentedLagrangian(this.iterate);
+    const gencan = new Gencan(lagrangian, {
+      method: this.prepared.innerMethod,
+      approximateProducts: this.settings.hessianProducts === 'approximate',
+      solver: this.solver,
+      rows: this.iterate.problem.m,
+      onTrial: trace && ((step, value) => trace({ kind: 'trial', step, value })),
+    });
+    return { lagrangian, gencan };
+  }
+}

@@ -1,0 +1,78 @@
+/**
+ * Minimises the squared violation Φ alone. A stationary point of Φ may be a saddle, a maximum or one local minimum of
+ * several, so `infeasible` is claimed only after restarts from the start and from random points around both.
+ */
+import { randomSigned } from '../linalg/vector.js';
+import { nearbyPoint } from '../problem/nearby.js';
+import type { Context } from './context.js';
+import { Point } from './iterate.js';
+import { squaredViolation, violationGradient } from './violation.js';
+
+/** `undecided`: the violation was still falling, or is too near the tolerance to tell. */
+export type Feasibility = 'feasible' | 'infeasible' | 'undecided';
+
+/** Where each attempt begins: around the least violation so far or around the start, and how far off. */
+const ATTEMPTS = [
+  { fromStart: false, radius: 0 },
+  { fromStart: false, radius: 1e-2 },
+  { fromStart: true, radius: 0 },
+  { fromStart: false, radius: 0.3 },
+  { fromStart: true, radius: 1 },
+  { fromStart: false, radius: 1 },
+  { fromStart: true, radius: 3 },
+  { fromStart: false, radius: 3 },
+  { fromStart: true, radius: 10 },
+] as const;
+const FEWEST_ATTEMPTS = 3;
+/** Further attempts are made while steps times unknowns stays below this. */
+const WORK_FOR_RESTARTS = 2e5;
+const MOST_STEPS = 1000;
+/** Φ is stationary when its projected gradient is this small beside the violation; or, if no step helps, this small. */
+const STATIONARY = 1e-9;
+const NEARLY_STATIONARY = 1e-4;
+
+/** Leaves the iterate at a feasible point, or at the least violation found, with zero multipliers. */
+export function seekFeasibility(context: Context, start: Point): Feasibility {
+  const { iterate, monitor } = context;
+  const { n, m } = iterate.problem;
+  const random = randomSigned(monitor.steps);
+  const least = new Point(n, m);
+  least.x.set(iterate.x);
+  const firstStep = monitor.steps;
+  let [leastViolation, verdict]: [number, Feasibility] = [Infinity, 'undecided'];
+
+  for (const [attempt, { fromStart, radius }] of ATTEMPTS.entries()) {
+    if (attempt >= FEWEST_ATTEMPTS && (monitor.steps - firstStep) * (n + m) > WORK_FOR_RESTARTS) break;
+    nearbyPoint(iterate.problem, fromStart ? start.x : least.x, radius, random, iterate.x);
+    if (!iterate.refresh()) continue;
+    const outcome = minimizeViolation(context);
+    const violation = squaredViolation(iterate);
+    if (outcome === 'feasible' || violation < leastViolation * (1 - NEARLY_STATIONARY)) {
+      least.x.set(iterate.x);
+      [leastViolation, verdict] = [violation, outcome];
+    }
+    if (outcome === 'feasible' || (context.settings.book && outcome === 'infeasible')) break;
+  }
+  iterate.moveTo(least);
+  monitor.test.measure(iterate);
+  return verdict;
+}
+
+function minimizeViolation(context: Context): Feasibility {
+  const { iterate, monitor, settings } = context;
+  const { test } = monitor;
+  if (test.measure(iterate).feasible) return 'feasible';
+  const steps = settings.maxInnerIterations ?? MOST_STEPS;
+  const stop = context.runGencan([new Float64Array(iterate.problem.m), 1, 0], 0, steps, (_, { face }) => {
+    // The stopping test must see the true Lagrangian, with the objective in it.
+    iterate.combine(1);
+    monitor.record('feasibility', iterate);
+    iterate.combine(0);
+    return test.feasible || face.projectedGradient <= STATIONARY * test.scaledInfeasibility;
+  });
+  if (test.feasible) return 'feasible';
+  const stationary = violationGradient(iterate) <= NEARLY_STATIONARY * test.scaledInfeasibility;
+  return stationary && stop !== 'iteration-limit' && test.relativeViolation > test.tolerances.feasibility
+    ? 'infeasible'
+    : 'undecided';
+}

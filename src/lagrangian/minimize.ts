@@ -1,0 +1,150 @@
+import { project } from '../linalg/vector.js';
+import { checkDerivatives } from '../problem/check-derivatives.js';
+import { UndefinedFunction } from '../problem/defined-start.js';
+import type { Evaluator } from '../problem/evaluator.js';
+import { gradientNoise } from '../problem/first-differences.js';
+import { createMeter, type Meter, metered } from '../problem/metered.js';
+import { finiteVector } from '../problem/validate.js';
+import { type Answer, answerAt, valuesAt } from './answer.js';
+import { Clock, Halt } from './clock.js';
+import { Context } from './context.js';
+import { messageFor } from './message.js';
+import { Monitor } from './monitor.js';
+import type { Settings } from './options.js';
+import { prepare } from './prepare.js';
+import type { Hooks, Result } from './result.js';
+import { runPhases } from './strategy.js';
+import type { Ending } from './trace.js';
+
+/** One run, from an evaluator to a result. Native memory is freed on every way out. */
+export function minimize(evaluator: Evaluator, settings: Settings, hooks: Hooks = {}): Result {
+  const clock = new Clock(settings.timeLimit, hooks.interrupted);
+  const meter = createMeter();
+  const given = withWarmStart(
+    metered(evaluator, meter, (now) => clock.poll(now)),
+    settings,
+  );
+  if (settings.checkDerivatives) checkDerivatives(given);
+
+  let context: Context | undefined;
+  try {
+    let ending: Ending;
+    let fault: string | undefined;
+    try {
+      // Differencing a large start can outlast a limit; with exact derivatives the start is always judged first.
+      clock.armed = !given.gradient;
+      const prepared = prepare(given, settings);
+      context = new Context(prepared, settings, new Monitor(prepared, settings, hooks, clock), clock);
+      traceSetup(context);
+      ending = runPhases(context);
+      ending = (ending !== 'solved' && clock.due()) || ending;
+    } catch (error) {
+      if (error instanceof UndefinedFunction) [ending, fault] = ['evaluation-error', error.message];
+      else if (error instanceof Halt) ending = error.ending;
+      else throw error;
+    }
+    clock.armed = false;
+    const outcome = context ? conclude(given, context, ending) : concludeAtStart(given, ending);
+    const result = assemble(given, settings, { ...outcome, fault, context }, meter, clock);
+    for (const solver of context?.solvers ?? []) solver.release();
+    return result;
+  } finally {
+    for (const solver of context?.solvers ?? []) solver.dispose();
+  }
+}
+
+function withWarmStart(given: Evaluator, { warmStart }: Settings): Evaluator {
+  if (!warmStart) return given;
+  const { x, multipliers } = warmStart;
+  return {
+    ...given,
+    start: finiteVector(x, 'warmStart.x', given.n),
+    startMultipliers:
+      multipliers === undefined ? undefined : finiteVector(multipliers, 'warmStart.multipliers', given.m),
+  };
+}
+
+function traceSetup({ monitor, prepared, acceleration }: Context): void {
+  const { n, factors } = prepared.problem;
+  monitor.trace?.({
+    kind: 'setup',
+    variables: n,
+    objectiveScale: factors.objective,
+    rowScales: factors.rows,
+    innerSolver: prepared.innerMethod,
+    acceleration,
+  });
+}
+
+interface Outcome {
+  readonly ending: Ending;
+  readonly answer: Answer;
+  readonly acceptable: boolean;
+}
+
+function concludeAtStart(given: Evaluator, ending: Ending): Outcome {
+  const x = given.start.slice();
+  project(x, given.lower, given.upper);
+  return { ending, answer: valuesAt(given, x), acceptable: false };
+}
+
+/** Returns to the best point and tests it afresh: `solved` rests on this test alone, whatever the phases believed. */
+function conclude(given: Evaluator, { iterate, monitor, prepared, settings }: Context, stopped: Ending): Outcome {
+  const defined = iterate.moveTo(monitor.best);
+  const test = monitor.test.measure(iterate);
+  const answer = answerAt(given, prepared);
+  let ending = stopped;
+  if (stopped === 'solved' || (monitor.sawSolved && stopped !== 'aborted')) {
+    const noise = given.gradient || settings.ignoreObjective ? 0 : gradientNoise(answer.x, answer.objective);
+    const precise = noise <= test.unscaledLimit && answer.infeasibility <= settings.feasibilityTolerance;
+    ending = defined && test.solved && precise ? 'solved' : 'imprecise';
+  }
+  const accelerated = monitor.lastPhase === 'acceleration' && ending === 'solved';
+  monitor.trace?.({
+    kind: 'finish',
+    ending,
+    accelerated,
+    snorm: test.complementarity,
+    nlpsupn: test.stationarity,
+  });
+  return { ending, answer, acceptable: defined && test.acceptable && (ending !== 'imprecise' || !!given.gradient) };
+}
+
+function assemble(
+  given: Evaluator,
+  settings: Settings,
+  { ending, answer, acceptable, fault, context }: Outcome & { fault?: string; context?: Context },
+  { calls, seconds: evaluation }: Meter,
+  { seconds }: Clock,
+): Result {
+  const { x, objective, multipliers, boundMultipliers, infeasibility, optimality, violations } = answer;
+  const solvers = context?.solvers ?? [];
+  const feasible = infeasibility <= settings.feasibilityTolerance;
+  const linearAlgebra = solvers.reduce((sum, solver) => sum + solver.seconds, 0);
+  const { values, ...derivatives } = calls;
+  return {
+    status: ending === 'penalty-limit' || ending === 'imprecise' ? 'stalled' : ending,
+    message: messageFor(ending, given, {
+      settings,
+      feasible,
+      acceptable,
+      violations,
+      fault,
+      differencedTolerance: context?.prepared.differenced ? context.monitor.test.tolerances.optimality : undefined,
+      advice: solvers.find((solver) => solver.advice)?.advice,
+    }),
+    x,
+    objective,
+    feasible,
+    acceptable,
+    multipliers,
+    boundMultipliers,
+    infeasibility,
+    optimality,
+    iterations: context?.monitor.iterations ?? { outer: 0, inner: 0, acceleration: 0 },
+    evaluations: { objective: values, constraints: given.m > 0 ? values : 0, ...derivatives },
+    linearSolver: solvers.findLast((solver) => solver.backend !== 'none')?.backend ?? 'none',
+    seconds,
+    timing: { evaluation, linearAlgebra, method: Math.max(0, seconds - evaluation - linearAlgebra) },
+  };
+}

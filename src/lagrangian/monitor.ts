@@ -1,0 +1,133 @@
+import { UNBOUNDED_VALUE } from '../gencan/line-search.js';
+import { normInf } from '../linalg/vector.js';
+import { type Clock, Halt } from './clock.js';
+import { type Iterate, Point } from './iterate.js';
+import type { Settings } from './options.js';
+import type { Prepared } from './prepare.js';
+import type { Hooks, Iteration, Result } from './result.js';
+import type { StoppingTest } from './stopping-test.js';
+
+/** Kinds of point, worst first. Within a kind they compare by violation, objective, error and objective. */
+const RANK = { infeasible: 0, feasible: 1, acceptable: 2, solved: 3 } as const;
+/** Far from the origin, rounding alone violates a constraint by about this fraction of ‖x‖. */
+const ROUNDING_OF_ROWS = 1e-14;
+
+/** Sees every iterate: tests it, counts it, remembers the best, tells the user, and enforces the limits. */
+export class Monitor {
+  readonly test: StoppingTest;
+  readonly iterations: Result['iterations'] = { outer: 0, inner: 0, acceleration: 0 };
+  readonly best: Point;
+  readonly trace: Hooks['trace'];
+  accelerationAttempts = 0;
+  penalty = 0;
+  /** What took the last step. */
+  lastPhase: Iteration['phase'] = 'start';
+  private bestRank = -1;
+  private bestScore = Infinity;
+  private readonly prepared: Prepared;
+  private readonly settings: Settings;
+  private readonly hooks: Hooks;
+  private readonly clock: Clock;
+
+  constructor(prepared: Prepared, settings: Settings, hooks: Hooks, clock: Clock) {
+    this.prepared = prepared;
+    this.settings = settings;
+    this.hooks = hooks;
+    this.clock = clock;
+    this.test = prepared.test;
+    this.trace = hooks.trace;
+    this.best = new Point(prepared.problem.n, prepared.problem.m);
+    this.best.copy(prepared.iterate);
+  }
+
+  get steps(): number {
+    return this.iterations.inner + this.iterations.acceleration;
+  }
+
+  /** The working objective of the best solution, or Infinity. */
+  get bestObjective(): number {
+    return this.sawSolved ? this.bestScore : Infinity;
+  }
+
+  get sawFeasible(): boolean {
+    return this.bestRank >= RANK.feasible;
+  }
+
+  get sawSolved(): boolean {
+    return this.bestRank === RANK.solved;
+  }
+
+  /** The error of the best acceptable point, or Infinity. */
+  get acceptableError(): number {
+    return this.bestRank === RANK.acceptable ? this.bestScore : Infinity;
+  }
+
+  /** Takes note of a new iterate, and returns whether it is a solution. */
+  record(phase: Iteration['phase'], iterate: Iterate): boolean {
+    const { iterations, settings } = this;
+    const test = this.test.measure(iterate);
+    if (phase === 'acceleration' || phase === 'outer') iterations[phase]++;
+    else if (phase !== 'start') iterations.inner++;
+    if (phase !== 'outer') this.lastPhase = phase;
+    const objective = this.prepared.userObjective(iterate.objective);
+    const unbounded = this.isUnbounded(iterate);
+    if (unbounded) this.bestRank = -1;
+    this.remember(iterate, objective);
+
+    const { infeasibility, optimality, solved } = test;
+    const verdict = settings.onIteration?.({
+      phase,
+      iteration: this.steps,
+      outerIteration: iterations.outer,
+      objective,
+      infeasibility,
+      optimality,
+      penalty: this.penalty,
+      seconds: this.clock.seconds,
+    });
+    if (unbounded) throw new Halt('unbounded');
+    if (verdict === false) throw new Halt('aborted');
+    if (solved) return true;
+    if (this.steps >= settings.maxIterations) throw new Halt('iteration-limit');
+    this.clock.armed = true;
+    this.clock.poll();
+    return false;
+  }
+
+  traceAcceleration(iterate: Iterate, shift: number): void {
+    const { infeasibility, optimality } = this.test;
+    this.trace?.({
+      kind: 'acceleration',
+      objective: this.prepared.userObjective(iterate.objective),
+      infeasibility,
+      optimality,
+      shift,
+    });
+  }
+
+  private isUnbounded({ objective, x }: Iterate): boolean {
+    const { test, prepared } = this;
+    if (test.solved || objective / prepared.problem.factors.objective > prepared.unboundedBelow) return false;
+    return (
+      test.feasible ||
+      (this.sawFeasible && test.scaledInfeasibility <= ROUNDING_OF_ROWS * normInf(x) && objective < UNBOUNDED_VALUE)
+    );
+  }
+
+  private remember(iterate: Iterate, objective: number): void {
+    const { test, prepared } = this;
+    let [rank, score]: number[] = [RANK.infeasible, test.infeasibility];
+    if (test.solved) [rank, score] = [RANK.solved, iterate.objective];
+    else if (test.acceptable) [rank, score] = [RANK.acceptable, test.error];
+    else if (test.feasible) [rank, score] = [RANK.feasible, iterate.objective];
+    if (rank < this.bestRank || (rank === this.bestRank && !(score <= this.bestScore))) return;
+    [this.bestRank, this.bestScore] = [rank, score];
+    this.best.copy(iterate);
+    this.hooks.onBest?.(
+      prepared.userPoint(iterate.x),
+      prepared.userMultipliers(iterate.multipliers),
+      objective,
+      test.infeasibility,
+    );
+  }
+}

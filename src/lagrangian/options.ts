@@ -1,0 +1,146 @@
+import type { InnerMethod } from '../gencan/gencan.js';
+import type { LinearSolverChoice } from '../linalg/kkt-solver.js';
+import { checkKeys, describe } from '../problem/validate.js';
+import { nearest } from '../text/nearest.js';
+import type { Iteration, WarmStart } from './result.js';
+
+export interface SolveOptions {
+  /** The most by which a constraint may miss its limit. Default 1e-8. */
+  feasibilityTolerance?: number;
+  /** The most that the scaled projected gradient may be. Default 1e-8, or 1e-6 when first derivatives are differenced. */
+  optimalityTolerance?: number;
+  /** Seconds. Default: none. */
+  timeLimit?: number;
+  /** Steps of every kind together. Default: none. */
+  maxIterations?: number;
+  /** Default 100. */
+  maxOuterIterations?: number;
+  /** Steps for each subproblem. Default 1000, or no limit without constraints. */
+  maxInnerIterations?: number;
+  /** Newton steps for each attempt of the acceleration. Default 1000. */
+  maxAccelerationIterations?: number;
+  /** An earlier result to start from. */
+  warmStart?: WarmStart;
+  /** Called after every step. Return false to stop. */
+  onIteration?: (iteration: Iteration) => unknown;
+  /** True prints the iteration table; a function receives its lines. */
+  log?: boolean | ((line: string) => void);
+  /** Compare the derivatives with differences first, and throw an error that names the wrong entries. */
+  checkDerivatives?: boolean;
+  /** How Gencan steps within a face. Naming one also makes `acceleration: 'auto'` mean `late`. */
+  innerSolver?: 'auto' | InnerMethod;
+  linearSolver?: LinearSolverChoice;
+  /** When Newton's method on the optimality conditions is tried: from the start, near the solution, or never. */
+  acceleration?: 'auto' | 'early' | 'late' | 'off';
+  /** Truncated Newton's products: exact where given, else differenced; always differenced; or a secant model. */
+  hessianProducts?: 'auto' | 'differenced' | 'approximate';
+  /** Scale the objective and the constraints by their gradients at the start. Default true. */
+  scaling?: boolean;
+  /** Take variables with equal bounds out of the problem. Default true. */
+  removeFixedVariables?: boolean;
+  /** Turn inequalities into equalities with bounded slack variables. Default false. */
+  slacks?: boolean;
+  /** Only look for a feasible point. Default false. */
+  ignoreObjective?: boolean;
+  /** The first penalty ρ. Default: chosen from the start. */
+  initialPenalty?: number;
+  /** The run stalls when ρ passes this. Default 1e20. */
+  maxPenalty?: number;
+}
+
+/** `positive` and `count` are numbers; `program` marks what only a program can give; a list is a choice of words. */
+export type OptionKind = 'positive' | 'seconds' | 'count' | 'boolean' | 'program' | readonly string[];
+
+export const OPTIONS: Record<keyof SolveOptions, { readonly kind: OptionKind; readonly description: string }> = {
+  feasibilityTolerance: { kind: 'positive', description: 'largest violation of a constraint (1e-8)' },
+  optimalityTolerance: { kind: 'positive', description: 'largest scaled projected gradient (1e-8)' },
+  timeLimit: { kind: 'seconds', description: 'seconds (no limit)' },
+  maxIterations: { kind: 'count', description: 'steps of every kind together (no limit)' },
+  maxOuterIterations: { kind: 'count', description: 'outer iterations (100)' },
+  maxInnerIterations: { kind: 'count', description: 'steps for each subproblem (1000)' },
+  maxAccelerationIterations: { kind: 'count', description: 'Newton steps for each acceleration (1000)' },
+  warmStart: { kind: 'program', description: 'an earlier result' },
+  onIteration: { kind: 'program', description: 'called after every step' },
+  log: { kind: 'boolean', description: 'print the iteration table' },
+  checkDerivatives: { kind: 'boolean', description: 'compare derivatives with differences first' },
+  innerSolver: { kind: ['auto', 'newton', 'trust-region', 'truncated-newton'], description: "Gencan's step in a face" },
+  linearSolver: { kind: ['auto', 'dense', 'ldl', 'cholmod', 'multifrontal'], description: 'the factorisation' },
+  acceleration: { kind: ['auto', 'early', 'late', 'off'], description: 'when to try Newton on the KKT conditions' },
+  hessianProducts: { kind: ['auto', 'differenced', 'approximate'], description: "truncated Newton's products" },
+  scaling: { kind: 'boolean', description: 'scale by the gradients at the start (true)' },
+  removeFixedVariables: { kind: 'boolean', description: 'drop variables with equal bounds (true)' },
+  slacks: { kind: 'boolean', description: 'turn inequalities into equalities with slacks (false)' },
+  ignoreObjective: { kind: 'boolean', description: 'only look for a feasible point (false)' },
+  initialPenalty: { kind: 'positive', description: 'the first penalty (chosen from the start)' },
+  maxPenalty: { kind: 'positive', description: 'the largest penalty (1e20)' },
+};
+
+/** What the book's interface sets beyond the public options. With it the run keeps to the book's scaling and tests. */
+export interface BookSettings {
+  /** εfstain and εostain of (10.10)-(10.11). A negative εostain turns the test off. */
+  readonly infeasibleViolation: number;
+  readonly infeasibleStationarity: number;
+  /** εfacc and εoacc: a `late` acceleration starts within these, or within the square roots of the tolerances. */
+  readonly accelerationFeasibility: number;
+  readonly accelerationOptimality: number;
+  /** The acceleration's factorisation; `linearSolver` is then Gencan's alone. */
+  readonly accelerationLinearSolver: LinearSolverChoice;
+}
+
+const DEFAULTS = {
+  feasibilityTolerance: 1e-8,
+  timeLimit: Infinity,
+  maxIterations: Infinity,
+  maxOuterIterations: 100,
+  maxAccelerationIterations: 1000,
+  log: false,
+  checkDerivatives: false,
+  innerSolver: 'auto',
+  linearSolver: 'auto',
+  acceleration: 'auto',
+  hessianProducts: 'auto',
+  scaling: true,
+  removeFixedVariables: true,
+  slacks: false,
+  ignoreObjective: false,
+  maxPenalty: 1e20,
+} as const satisfies SolveOptions;
+
+/** Checked options with the defaults filled in. Those still optional have a default that depends on the problem. */
+export interface Settings
+  extends Omit<SolveOptions, keyof typeof DEFAULTS>, Required<Pick<SolveOptions, keyof typeof DEFAULTS>> {
+  book?: BookSettings;
+}
+
+export function resolveOptions(options: SolveOptions = {}): Settings {
+  checkKeys(options, 'options', Object.keys(OPTIONS), 'option');
+  const settings: Settings = { ...DEFAULTS };
+  for (const [name, { kind }] of Object.entries(OPTIONS)) {
+    const value: unknown = Reflect.get(options, name);
+    if (value === undefined) continue;
+    checkOption(name, kind, value);
+    Reflect.set(settings, name, value);
+  }
+  return settings;
+}
+
+function checkOption(name: string, kind: OptionKind, value: unknown): void {
+  const require = (holds: boolean, rule: string, Fault: ErrorConstructor = TypeError): void => {
+    if (!holds) throw new Fault(`Option ${name} must be ${rule}, but is ${describe(value)}`);
+  };
+  if (name === 'warmStart')
+    return require(typeof value === 'object' && value !== null && 'x' in value, 'an earlier result');
+  if (name === 'onIteration') return require(typeof value === 'function', 'a function');
+  if (name === 'log')
+    return require(typeof value === 'boolean' || typeof value === 'function', 'true, false or a function');
+  if (kind === 'boolean') return require(typeof value === 'boolean', 'true or false');
+  if (typeof kind !== 'string') {
+    const rule = `one of ${kind.join(', ')}`;
+    if (typeof value !== 'string') return require(false, rule);
+    return require(kind.includes(value), `${rule} (did you mean "${nearest(value, kind)}"?)`, RangeError);
+  }
+  if (typeof value !== 'number') return require(false, 'a number');
+  if (kind === 'positive') require(value > 0 && value < Infinity, 'positive and finite', RangeError);
+  else if (kind === 'seconds') require(value >= 0, 'a number of seconds, 0 or more', RangeError);
+  else require(value === Infinity || (Number.isInteger(value) && value >= 0), 'a whole number, 0 or more', RangeError);
+}

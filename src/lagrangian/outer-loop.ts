@@ -1,0 +1,234 @@
+/**
+ * The safeguarded augmented Lagrangian (Birgin & Martínez, chapter 4). Each outer iteration minimises F(·; λ̄, ρ) over
+ * the box, takes the multipliers λ found there, clipped, as the next λ̄, and updates ρ. Near a solution it tries the
+ * acceleration; when the violation stops falling it turns to the violation alone.
+ */
+import type { InnerStop } from '../gencan/gencan.js';
+import { clamp } from '../linalg/vector.js';
+import type { Context } from './context.js';
+import { seekFeasibility } from './feasibility.js';
+import { Point } from './iterate.js';
+import { Penalty } from './penalty.js';
+import type { Ending } from './trace.js';
+import { T } from './tune.js';
+import { violationGradient } from './violation.js';
+
+const LARGEST_ESTIMATE = 1e20;
+/** The first subproblem only finds the scale of f and Φ, so it is cut short. */
+const FIRST_SUBPROBLEM_STEPS = 10;
+const TOLERANCE_SHARE = 0.1;
+/** The violation has stopped falling after this many subproblems that keep this share of it. */
+const MOST_STUCK_ITERATIONS = 4;
+const STUCK_SHARE = 0.9;
+const MOST_FEASIBILITY_SEARCHES = 3;
+/** The run has stalled after this many subproblems at feasible points that do not halve the error. */
+const MOST_IDLE_ITERATIONS = 6;
+
+export class OuterLoop {
+  private readonly context: Context;
+  private readonly start: Point;
+  private readonly before: Point;
+  private readonly estimates: Float64Array;
+  private readonly penalty: Penalty;
+  private barrier: boolean;
+  private barrierReady = false;
+  private barrierFailures = 0;
+  private tolerance: number;
+  private leastViolation = Infinity;
+  private stuck = 0;
+  private searches = 0;
+  private leastError = Infinity;
+  private idle = 0;
+  private failedAt = Infinity;
+
+  /** Begins at the iterate, with its multipliers as λ̄. `start` is where a search for feasibility may restart. */
+  constructor(context: Context, start: Point, barrier: boolean) {
+    const { iterate, settings, monitor } = context;
+    this.context = context;
+    this.start = start;
+    this.barrier = barrier;
+    this.before = new Point(iterate.problem.n, iterate.problem.m);
+    this.estimates = iterate.multipliers.slice();
+    this.penalty = new Penalty(settings.initialPenalty ?? Penalty.balanced(iterate) * (barrier ? T('rhoB', 10) : 1));
+    this.tolerance = barrier ? T('tolB', 1e-1) : Math.sqrt(monitor.test.tolerances.optimality);
+  }
+
+  run(): Ending {
+    const { context, penalty, estimates } = this;
+    const { iterate, settings, monitor } = context;
+    const { test } = monitor;
+    for (let k = 0; monitor.iterations.outer < settings.maxOuterIterations; k++) {
+      const probing = k === 0 && !this.barrier && !context.prepared.warm && settings.initialPenalty === undefined;
+      monitor.penalty = penalty.value;
+      monitor.trace?.({ kind: 'penalty', penalty: penalty.value, reason: penalty.reason });
+      this.before.copy(iterate);
+      const stop = this.solveSubproblem(
+        Math.min(context.maxInnerIterations, probing ? FIRST_SUBPROBLEM_STEPS : Infinity),
+      );
+      const runaway =
+        stop === 'unbounded' ||
+        (k > 0 && !test.feasible && test.scaledInfeasibility > T('runaway', 1e4) * Math.max(1, this.leastViolation));
+      if (runaway) this.moveTo(this.before);
+      const solved = monitor.record('outer', iterate);
+      traceOuter(context, stop);
+      if (T('debug', 0))
+        console.log(
+          'OUTER',
+          stop,
+          this.barrier,
+          'rho',
+          penalty.value,
+          'tol',
+          this.tolerance,
+          'V',
+          test.scaledComplementarity,
+          'err',
+          test.error,
+        );
+      if (solved) return 'solved';
+      if (this.isBookInfeasible()) return 'infeasible';
+      if (penalty.value > settings.maxPenalty) return 'penalty-limit';
+      if (runaway) {
+        penalty.raise();
+        penalty.raise();
+        continue;
+      }
+
+      for (let j = 0; j < estimates.length; j++)
+        estimates[j] = clamp(iterate.multipliers[j], -LARGEST_ESTIMATE, LARGEST_ESTIMATE);
+      const within = test.feasible && test.complementarity <= test.tolerances.feasibility;
+      const infeasibility = this.barrier ? test.scaledInfeasibility : test.scaledComplementarity;
+      penalty.update(
+        iterate,
+        infeasibility,
+        within || (this.barrier && test.feasible),
+        stop === 'converged' || probing,
+      );
+      if (probing) penalty.value = Penalty.balanced(iterate);
+      if (
+        this.barrier &&
+        test.scaledInfeasibility > T('slowB', 0.1) * this.leastViolation &&
+        !test.feasible &&
+        penalty.reason === 'kept'
+      )
+        penalty.raise();
+      this.tolerance = this.barrier
+        ? Math.max(TOLERANCE_SHARE * this.tolerance, 1e-20)
+        : Math.max(test.sufficientGradient / 2, Math.min(this.tolerance, TOLERANCE_SHARE * infeasibility));
+      if (this.accelerate(stop)) return 'solved';
+      const ending = settings.book ? undefined : (this.watchViolation() ?? this.watchError());
+      if (ending) return ending;
+    }
+    return 'iteration-limit';
+  }
+
+  private moveTo(point: Point): void {
+    this.context.iterate.moveTo(point);
+    this.context.monitor.test.measure(this.context.iterate);
+    this.barrierReady = false;
+  }
+
+  private solveSubproblem(maxSteps: number): InnerStop {
+    const { context, estimates, penalty, tolerance } = this;
+    const { iterate, monitor } = context;
+    if (this.barrier) {
+      const fresh = !this.barrierReady;
+      this.barrierReady ||= context.barrier.startWarm(Math.min(0.1, tolerance * T('muB', 1)));
+      const stop = this.barrierReady
+        ? context.barrier.minimize(estimates, penalty.value, tolerance, Math.min(maxSteps, T('stepsB', 200)), fresh)
+        : 'no-progress';
+      if (stop === 'solved') return 'converged';
+      if (stop !== 'no-progress') return stop;
+      this.moveTo(this.barrierReady ? iterate : this.before);
+      this.barrier = ++this.barrierFailures < T('failB', 2);
+    }
+    return context.runGencan([estimates, penalty.value, 1], tolerance, maxSteps, () =>
+      monitor.record('inner', iterate),
+    );
+  }
+
+  private accelerate(stop: InnerStop): boolean {
+    const { context } = this;
+    const { iterate, monitor, settings } = context;
+    const { test } = monitor;
+    const { feasibility, optimality } = test.tolerances;
+    const root = stop === 'converged' ? 1 / 2 : 1 / 4;
+    const near =
+      test.complementarity <= Math.max(feasibility ** root, settings.book?.accelerationFeasibility ?? 0) &&
+      test.stationarity <= Math.max(optimality ** root, settings.book?.accelerationOptimality ?? 0);
+    if (near && context.finishByNewton()) return true;
+    if (!this.barrierReady || !(test.scaledInfeasibility <= this.failedAt * T('retry', 0.1))) return false;
+    this.failedAt = Math.max(test.scaledInfeasibility, 1e-300) - 2e-300;
+    this.before.copy(iterate);
+    monitor.accelerationAttempts++;
+    if (context.barrier.accelerate(settings.maxAccelerationIterations, T('patience', 30)) === 'solved') return true;
+    if (test.acceptable && context.finishByNewton()) return true;
+    this.moveTo(this.before);
+    return false;
+  }
+
+  /** (10.10)-(10.11) */
+  private isBookInfeasible(): boolean {
+    const { settings, monitor, iterate } = this.context;
+    const { book } = settings;
+    const infeasible =
+      !!book &&
+      monitor.test.scaledInfeasibility > book.infeasibleViolation &&
+      violationGradient(iterate) <= book.infeasibleStationarity;
+    if (infeasible) monitor.best.copy(iterate);
+    return infeasible;
+  }
+
+  private watchViolation(): Ending | undefined {
+    const { context } = this;
+    const { iterate, monitor } = context;
+    const { test } = monitor;
+    const violation = test.scaledInfeasibility;
+    this.stuck = test.feasible || test.acceptable || violation < STUCK_SHARE * this.leastViolation ? 0 : this.stuck + 1;
+    this.leastViolation = violation;
+    if (this.stuck < MOST_STUCK_ITERATIONS) return undefined;
+    if (this.searches++ === MOST_FEASIBILITY_SEARCHES) return 'stalled';
+    const verdict = seekFeasibility(context, this.start);
+    if (T('debug', 0)) console.log('FEAS', verdict);
+    if (verdict !== 'feasible' && monitor.sawFeasible) iterate.x.set(monitor.best.x);
+    else if (verdict === 'infeasible') {
+      if (monitor.acceptableError < Infinity) return 'stalled';
+      monitor.best.copy(iterate);
+      return 'infeasible';
+    }
+    this.moveTo(iterate);
+    this.estimates.fill(0);
+    [this.stuck, this.leastViolation, this.failedAt] = [0, Infinity, Infinity];
+    return undefined;
+  }
+
+  private watchError(): Ending | undefined {
+    const { test, acceptableError } = this.context.monitor;
+    const error = Math.max(test.error, test.complementarity, test.stationarity);
+    if (error < this.leastError / 2) [this.leastError, this.idle] = [error, 0];
+    else if (test.feasible || acceptableError < Infinity) this.idle++;
+    return this.idle >= (acceptableError < Infinity ? 2 : MOST_IDLE_ITERATIONS) ? 'stalled' : undefined;
+  }
+}
+
+export function traceOuter({ monitor, iterate, prepared }: Context, innerStop: InnerStop | undefined): void {
+  const { test, iterations } = monitor;
+  monitor.trace?.({
+    kind: 'outer',
+    iteration: iterations.outer,
+    penalty: monitor.penalty,
+    objective: prepared.userObjective(iterate.objective),
+    infeasibility: test.infeasibility,
+    scaledObjective: iterate.objective,
+    scaledInfeasibility: test.scaledInfeasibility,
+    complementarity: test.complementarity,
+    stationarity: test.stationarity,
+    violationGradient: violationGradient(iterate),
+    innerIterations: iterations.inner,
+    accelerationAttempts: monitor.accelerationAttempts,
+    accelerationSteps: iterations.acceleration,
+    innerStop,
+    x: iterate.x,
+    multipliers: iterate.multipliers,
+  });
+}

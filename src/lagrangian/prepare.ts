@@ -1,0 +1,107 @@
+/** Wraps the user's problem, layer by layer, into the one that the method solves. */
+import type { InnerMethod } from '../gencan/gencan.js';
+import { UNBOUNDED_VALUE } from '../gencan/line-search.js';
+import { normInf } from '../linalg/vector.js';
+import { definedStart, withDefinedHessian } from '../problem/defined-start.js';
+import type { Differentiable, Evaluator, Reformulation } from '../problem/evaluator.js';
+import { lacksJacobian, withFirstDerivatives } from '../problem/first-differences.js';
+import { withoutFixedVariables } from '../problem/fixed-variables.js';
+import { type Factors, gradientNorms, scaled, type ScaledProblem, scaleFactors } from '../problem/scaling.js';
+import { withSecondDerivatives } from '../problem/second-derivatives.js';
+import { withSlacks } from '../problem/slacks.js';
+import { withoutObjective } from '../problem/without-objective.js';
+import { Iterate } from './iterate.js';
+import type { Settings } from './options.js';
+import { StoppingTest } from './stopping-test.js';
+
+const EXACT_OPTIMALITY_TOLERANCE = 1e-8;
+const DIFFERENCED_OPTIMALITY_TOLERANCE = 1e-6;
+/** The book scales gradients down to 1. Newton's method does better when only those above 100 are touched. */
+const BOOK_GRADIENT = 1;
+const WORKING_GRADIENT = 100;
+/** The book's choice between its two factorising inner solvers. */
+const LARGEST_FOR_TRUST_REGIONS = 500;
+/** An objective counts as unbounded only this far below its value at the start. */
+const UNBOUNDED_RATIO = 1e6;
+
+export interface Prepared {
+  /** The user's problem, with first derivatives. */
+  readonly original: Differentiable;
+  readonly problem: ScaledProblem;
+  readonly iterate: Iterate;
+  readonly test: StoppingTest;
+  readonly innerMethod: InnerMethod;
+  /** Whether Newton systems can be formed. */
+  readonly factorizable: boolean;
+  /** Whether the start came with multipliers. */
+  readonly warm: boolean;
+  readonly differenced: boolean;
+  readonly unboundedBelow: number;
+  /** From the working problem to the user's units. The arrays are reused. */
+  readonly userPoint: (x: Float64Array) => Float64Array;
+  readonly userMultipliers: (multipliers: Float64Array) => Float64Array;
+  readonly userObjective: (objective: number) => number;
+}
+
+export function prepare(given: Evaluator, settings: Settings): Prepared {
+  const differenced = (!given.gradient && !settings.ignoreObjective) || lacksJacobian(given);
+  const original = withFirstDerivatives(settings.ignoreObjective ? withoutObjective(given) : given);
+  const unchanged = (evaluator: Differentiable): Reformulation => ({ evaluator, restore: (x) => x });
+  const reduced = (settings.removeFixedVariables ? withoutFixedVariables : unchanged)(withDefinedHessian(original));
+  const slack = (settings.slacks ? withSlacks : unchanged)(reduced.evaluator);
+
+  const start = definedStart(slack.evaluator);
+  const norms = gradientNorms(slack.evaluator, start.x, start.gradient, start.jacobian);
+  const complete = withSecondDerivatives(slack.evaluator, start.x, {
+    noisy: differenced,
+    matrixFree: settings.innerSolver === 'truncated-newton' && ['off', 'auto'].includes(settings.acceleration),
+    matrixWanted: settings.innerSolver === 'newton' || settings.innerSolver === 'trust-region',
+    differencedProducts: settings.hessianProducts === 'differenced',
+  });
+  const factorsFor = (target: number): Factors =>
+    scaleFactors(norms, settings.scaling && (given.m > 0 || !settings.book) ? target : Infinity);
+  const problem = scaled(complete, factorsFor(settings.book ? BOOK_GRADIENT : WORKING_GRADIENT));
+  const { factors, sense } = problem;
+
+  const iterate = new Iterate(problem);
+  iterate.x.set(start.x);
+  const { startMultipliers } = given;
+  startMultipliers?.forEach((multiplier, j) => {
+    const limit = sense * multiplier > 0 ? problem.rowUpper[j] : problem.rowLower[j];
+    if (Number.isFinite(limit)) iterate.multipliers[j] = (sense * multiplier * factors.objective) / factors.rows[j];
+  });
+  iterate.refresh();
+
+  const tolerances = {
+    feasibility: settings.feasibilityTolerance,
+    optimality:
+      settings.optimalityTolerance ?? (differenced ? DIFFERENCED_OPTIMALITY_TOLERANCE : EXACT_OPTIMALITY_TOLERANCE),
+  };
+  const factorizable = !!problem.hessian && !!problem.jacobian;
+  const multipliers = new Float64Array(problem.m);
+  return {
+    original,
+    problem,
+    iterate,
+    test: new StoppingTest(problem, factorsFor(BOOK_GRADIENT), tolerances, !settings.book),
+    innerMethod: innerMethod(settings, factorizable, given.n),
+    factorizable,
+    warm: !!settings.warmStart || (!!startMultipliers && normInf(startMultipliers) > 0),
+    differenced,
+    unboundedBelow: Math.min(UNBOUNDED_VALUE, (UNBOUNDED_RATIO * iterate.objective) / factors.objective),
+    userPoint: (x) => reduced.restore(slack.restore(x)),
+    userMultipliers(working) {
+      // Adding 0 turns −0 into 0.
+      for (let j = 0; j < working.length; j++)
+        multipliers[j] = (sense * working[j] * factors.rows[j]) / factors.objective + 0;
+      return multipliers;
+    },
+    userObjective: (objective) => (sense * objective) / factors.objective,
+  };
+}
+
+function innerMethod({ innerSolver, book }: Settings, factorizable: boolean, n: number): InnerMethod {
+  if (!factorizable) return 'truncated-newton';
+  if (innerSolver !== 'auto') return innerSolver;
+  return book && n <= LARGEST_FOR_TRUST_REGIONS ? 'trust-region' : 'newton';
+}

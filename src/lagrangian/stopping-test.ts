@@ -1,0 +1,126 @@
+/**
+ * Decides whether a point is a solution. With the scale factors w of (10.5), P the projection on the bounds and Q that
+ * on the rows' limits, the book asks for
+ *
+ *   (10.6)  ‖P(x − w_f·∇𝓛) − x‖ ≤ εopt     (10.7)  ‖Q(w·c + λ·w_f/w) − w·c‖ ≤ εfeas     (10.8)  ‖Q(c) − c‖ ≤ εfeas.
+ *
+ * A huge gradient at the start makes w_f tiny and (10.6) empty, so two unscaled measures must also be at most
+ * 100·εopt·max(1, ‖∇f‖) at x itself: the projected gradient, and each multiplier times its distance (up to 1) from the
+ * limit that it belongs to.
+ */
+import { clamp, normInf } from '../linalg/vector.js';
+import type { Factors, ScaledProblem } from '../problem/scaling.js';
+import type { Iterate } from './iterate.js';
+
+const UNSCALED_MARGIN = 100;
+/** The relative error of a point that is reported as acceptable. */
+const ACCEPTABLE = 1e-6;
+
+export interface Tolerances {
+  readonly feasibility: number;
+  readonly optimality: number;
+}
+
+export class StoppingTest {
+  readonly tolerances: Tolerances;
+  /** The left sides of (10.6), (10.7) and (10.8). */
+  stationarity = Infinity;
+  complementarity = Infinity;
+  infeasibility = Infinity;
+  /** The unscaled projected gradient. */
+  optimality = Infinity;
+  /** The larger of the violation relative to its limit and the unscaled measures relative to ‖∇f‖. */
+  error = Infinity;
+  relativeViolation = Infinity;
+  /** (10.7) and the violation in the working scale. */
+  scaledComplementarity = Infinity;
+  scaledInfeasibility = Infinity;
+  /** A projected gradient this small in the working scale would pass. */
+  sufficientGradient = 0;
+  /** What the unscaled measures must not exceed. */
+  unscaledLimit = 0;
+  solved = false;
+  acceptable = false;
+  private readonly problem: ScaledProblem;
+  private readonly book: Factors;
+  private readonly guarded: boolean;
+
+  /** `book` holds the factors of (10.5); without `guarded` the book's test decides alone. */
+  constructor(problem: ScaledProblem, book: Factors, tolerances: Tolerances, guarded: boolean) {
+    this.problem = problem;
+    this.book = book;
+    this.tolerances = tolerances;
+    this.guarded = guarded;
+  }
+
+  get feasible(): boolean {
+    return this.infeasibility <= this.tolerances.feasibility;
+  }
+
+  measure(iterate: Iterate): this {
+    const { feasibility, optimality } = this.tolerances;
+    const working = this.problem.factors.objective;
+    const gradientSize = Math.max(1, normInf(iterate.gradient) / working);
+    const slackness = Math.max(this.measureVariables(iterate), this.measureRows(iterate));
+    const relativeKkt = Math.max(slackness, this.optimality) / gradientSize;
+    const margin = this.guarded ? UNSCALED_MARGIN * optimality : Infinity;
+    this.unscaledLimit = margin * gradientSize;
+    this.error = Math.max(relativeKkt, this.relativeViolation);
+    this.sufficientGradient = working * Math.min(optimality / this.book.objective, this.unscaledLimit);
+    this.solved =
+      this.feasible && this.complementarity <= feasibility && this.stationarity <= optimality && relativeKkt <= margin;
+    this.acceptable =
+      this.solved ||
+      (this.relativeViolation <= Math.max(ACCEPTABLE, feasibility) && relativeKkt <= Math.max(ACCEPTABLE, optimality));
+    return this;
+  }
+
+  /** Returns the largest product of a bound's multiplier and its distance. */
+  private measureVariables({ x, lagrangianGradient }: Iterate): number {
+    const { lower, upper, factors } = this.problem;
+    const [unscale, weight] = [1 / factors.objective, this.book.objective];
+    let [stationarity, optimality, slackness] = [0, 0, 0];
+    for (let i = 0; i < x.length; i++) {
+      const size = Math.abs(lagrangianGradient[i]) * unscale;
+      const room = lagrangianGradient[i] > 0 ? x[i] - lower[i] : upper[i] - x[i];
+      stationarity = Math.max(stationarity, Math.min(weight * size, room));
+      optimality = Math.max(optimality, Math.min(size, room));
+      slackness = Math.max(slackness, size * Math.min(1, room));
+    }
+    [this.stationarity, this.optimality] = [stationarity, optimality];
+    return slackness;
+  }
+
+  /** Returns the largest product of a row's multiplier and its distance. */
+  private measureRows({ c, multipliers }: Iterate): number {
+    const { rowLower, rowUpper, factors } = this.problem;
+    const { objective: weight, rows: weights } = this.book;
+    let [complementarity, infeasibility, relative, slackness, scaledComplementarity, scaledInfeasibility] = [
+      0, 0, 0, 0, 0, 0,
+    ];
+    for (let j = 0; j < c.length; j++) {
+      const factor = factors.rows[j];
+      const below = rowLower[j] - c[j];
+      const above = rowUpper[j] - c[j];
+      const excess = Math.max(0, below, -above);
+      const multiplier = (multipliers[j] * factor) / factors.objective;
+      const toBook = weights[j] / factor;
+      const room = Math.max(0, multiplier > 0 ? above : -below) / factor;
+      scaledInfeasibility = Math.max(scaledInfeasibility, excess);
+      scaledComplementarity = Math.max(scaledComplementarity, Math.abs(clamp(multipliers[j], below, above)));
+      infeasibility = Math.max(infeasibility, excess / factor);
+      relative = Math.max(relative, excess / Math.max(factor, Math.abs(below > 0 ? rowLower[j] : rowUpper[j])));
+      complementarity = Math.max(
+        complementarity,
+        Math.abs(clamp((multiplier * weight) / weights[j], below * toBook, above * toBook)),
+      );
+      if (rowLower[j] < rowUpper[j]) slackness = Math.max(slackness, Math.abs(multiplier) * Math.min(1, room));
+    }
+    this.complementarity = complementarity;
+    this.infeasibility = infeasibility;
+    this.relativeViolation = relative;
+    this.scaledComplementarity = scaledComplementarity;
+    this.scaledInfeasibility = scaledInfeasibility;
+    return slackness;
+  }
+}

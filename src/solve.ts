@@ -1,0 +1,34 @@
+import { minimize } from './lagrangian/minimize.js';
+import { resolveOptions, type Settings, type SolveOptions } from './lagrangian/options.js';
+import type { Hooks, Result } from './lagrangian/result.js';
+import { callbackEvaluator } from './problem/callbacks.js';
+import type { Problem } from './problem/problem.js';
+import { closingLines, iterationTable } from './report/table.js';
+
+/** Finds a local solution. It blocks until it is done; check the result's `status` before using its `x`. */
+export function solve(problem: Problem, options?: SolveOptions): Result {
+  return run(problem, options, {});
+}
+
+/** `solve` for hosts that watch and stop the run. */
+export function run(problem: Problem, options: SolveOptions | undefined, hooks: Hooks): Result {
+  const settings = resolveOptions(options);
+  const evaluator = callbackEvaluator(problem);
+  return withLog(settings, (logged) => minimize(evaluator, logged, hooks));
+}
+
+function withLog<R extends Result>(settings: Settings, solver: (settings: Settings) => R): R {
+  const { log, onIteration } = settings;
+  if (!log) return solver(settings);
+  const write = log === true ? console.log : log;
+  const table = iterationTable(write);
+  const result = solver({
+    ...settings,
+    onIteration(iteration) {
+      table(iteration);
+      return onIteration?.(iteration);
+    },
+  });
+  for (const line of closingLines(result)) write(line);
+  return result;
+}
