@@ -30,7 +30,7 @@ export class Compilation {
     this.program = lower(formulation, intermediates, lifted);
     const { n, m } = this.program;
     const derivatives = (this.derivatives = new Derivatives(this.program));
-    const { variableNames, rowNames, startMultipliers } = formulation;
+    const { startMultipliers } = formulation;
     this.evaluator = {
       n,
       m,
@@ -47,8 +47,8 @@ export class Compilation {
       jacobian: (x) => derivatives.jacobian(x),
       hessian: (x, weight, multipliers) => derivatives.hessian(x, weight, multipliers),
       hessianProduct: (x, weight, multipliers, v, out) => derivatives.hessianProduct(x, weight, multipliers, v, out),
-      variableName: (i) => (i < formulation.n ? (variableNames.nameOf(i) ?? `x[${i}]`) : 'a long subexpression'),
-      rowName: (j) => (j < formulation.m ? (rowNames.nameOf(j) ?? `constraint ${j}`) : 'a long subexpression'),
+      variableName: (i) => (i < formulation.n ? formulation.variableName(i) : 'a long subexpression'),
+      rowName: (j) => (j < formulation.m ? formulation.rowName(j) : 'a long subexpression'),
     };
   }
 

@@ -1,9 +1,7 @@
+import { NO_LIMIT } from '../problem/validate.js';
 import { Graph, type Ref, ZERO } from './graph.js';
 import { FloatList, IntList } from './lists.js';
 import { Names } from './names.js';
-
-/** A limit beyond this size is no limit. */
-const NO_LIMIT = 1e20;
 
 /** All that a model holds. Formulas, .nl files and JSON fill it; the evaluator and the writers read it. */
 export class Formulation {
@@ -36,6 +34,15 @@ export class Formulation {
     return this.rows.length;
   }
 
+  variableName(index: number): string {
+    const { variableNames } = this;
+    return variableNames.nameOf(index) ?? (variableNames.ranges.length === 0 ? `x[${index}]` : `variable ${index}`);
+  }
+
+  rowName(index: number): string {
+    return this.rowNames.nameOf(index) ?? `constraint ${index}`;
+  }
+
   addRow(body: Ref, lower: Ref, upper: Ref): number {
     this.rows.push(body);
     this.rowLower.push(lower);
@@ -55,5 +62,5 @@ export function asUpperLimit(value: number): number {
 
 /** Whether some finite number lies between the limits. */
 export function admitsValue(lower: number, upper: number): boolean {
-  return lower <= upper && lower < Infinity && upper > -Infinity;
+  return lower <= upper && lower < NO_LIMIT && upper > -NO_LIMIT;
 }

@@ -1,6 +1,164 @@
-import { Formulation } from './formulation.js';
+import { checkKeys, describe, LARGEST_DIMENSION } from '../problem/validate.js';
+import { admitsValue, asLowerLimit, asUpperLimit, Formulation } from './formulation.js';
+import { Kind, makeRef } from './graph.js';
+import { checkParameter, Constraint, Parameter, Variable } from './handles.js';
+import { checkName, type Numbers, numberSource } from './inputs.js';
+import { decodeModel, encodeModel, type ModelJSON } from './json.js';
+import { Op } from './operators.js';
+import { addConstraint } from './relations.js';
+import { faultOf, instantiateExpression, type Operand, refOf } from './template.js';
 
+export interface VariableOptions<Value = number> {
+  /** For messages and results. A name that is already taken gets #2, #3, … after it. */
+  name?: string;
+  /** 0 by default. It may lie outside the bounds. */
+  start?: Value;
+  lower?: Value;
+  upper?: Value;
+}
+
+/** Marks models, also those of another copy of this package. */
+const BRAND = Symbol.for('auglag.Model');
+const VARIABLE_OPTIONS = ['name', 'start', 'lower', 'upper'];
+
+/** An optimisation problem, written as formulas. Its derivatives are exact and sparse. */
 export class Model {
   /** @internal */
   formulation = new Formulation();
+
+  /** Rebuilds a model from what `JSON.stringify(model)` gave, parsed or not. The input is checked in full. */
+  static fromJSON(json: unknown): Model {
+    const model = new Model();
+    model.formulation = decodeModel(json);
+    return model;
+  }
+
+  /** Adds one variable. */
+  variable(options: VariableOptions = {}): Variable {
+    return this.addVariables(1, options, null)[0];
+  }
+
+  /** Adds `count` variables, called name[0], name[1], … */
+  variables(count: number, options: VariableOptions<Numbers> = {}): Variable[] {
+    if (!Number.isInteger(count) || count < 0 || count > LARGEST_DIMENSION - this.formulation.n) {
+      throw new RangeError(
+        `The number of variables must be a whole number from 0 to ${LARGEST_DIMENSION}, but it is ${describe(count)}.`,
+      );
+    }
+    return this.addVariables(count, options, count);
+  }
+
+  /** Adds a number that can be changed between solves. */
+  parameter(value: number, options: { name?: string } = {}): Parameter {
+    const { parameters, parameterNames } = this.formulation;
+    checkKeys(options, 'options', ['name'], 'option');
+    checkParameter(value, options.name ?? 'a parameter');
+    const first = parameters.length;
+    if (options.name !== undefined) parameterNames.add({ name: checkName(options.name), first, length: null });
+    parameters.push(value);
+    return new Parameter(this.formulation, makeRef(Kind.Parameter, first));
+  }
+
+  /** The parameter of that name, as is needed after `fromJSON`. */
+  findParameter(name: string): Parameter | undefined {
+    const range = this.formulation.parameterNames.find(name);
+    return range && new Parameter(this.formulation, makeRef(Kind.Parameter, range.first));
+  }
+
+  /** Adds a constraint: `a == b`, `a <= b`, `a >= b`, or `a <= e <= b` where a and b hold no variables. */
+  subjectTo(formula: TemplateStringsArray, ...values: Operand[]): Constraint {
+    return new Constraint(this.formulation, addConstraint(this.formulation, formula, values));
+  }
+
+  /** Adds a term to the objective, which is to be minimised. */
+  minimize(formula: TemplateStringsArray | Operand, ...values: Operand[]): void {
+    this.addToObjective('minimize', formula, values);
+  }
+
+  /** Adds a term to the objective, which is to be maximised. */
+  maximize(formula: TemplateStringsArray | Operand, ...values: Operand[]): void {
+    this.addToObjective('maximize', formula, values);
+  }
+
+  toJSON(): ModelJSON {
+    return encodeModel(this.formulation);
+  }
+
+  /** @internal */
+  get [BRAND](): true {
+    return true;
+  }
+
+  private addToObjective(
+    sense: 'minimize' | 'maximize',
+    formula: TemplateStringsArray | Operand,
+    values: Operand[],
+  ): void {
+    const { formulation } = this;
+    const { graph } = formulation;
+    if (formulation.sense !== undefined && formulation.sense !== sense) {
+      throw new TypeError(
+        `This model already has terms to ${formulation.sense}. Negate this term and ${formulation.sense} it.`,
+      );
+    }
+    const term =
+      typeof formula === 'string' || (Array.isArray(formula) && typeof formula[0] === 'string')
+        ? instantiateExpression(sense, formula as TemplateStringsArray, values, graph, formulation)
+        : refOf(formula, graph, formulation);
+    if (term === undefined) throw new TypeError(`The term to ${sense} ${faultOf(formula)}`);
+    formulation.objective = graph.apply(Op.Add, formulation.objective, term);
+    formulation.sense = sense;
+    formulation.revision++;
+  }
+
+  private addVariables(count: number, options: VariableOptions<Numbers>, length: number | null): Variable[] {
+    checkKeys(options, 'options', VARIABLE_OPTIONS, 'option');
+    const name = options.name === undefined ? undefined : checkName(options.name);
+    const label = (k: number): string =>
+      name === undefined ? `variable ${k}` : length === null ? name : `${name}[${k}]`;
+    const start = readNumbers(options.start ?? 0, count, 'start', label);
+    const lower = readNumbers(options.lower ?? -Infinity, count, 'lower', label);
+    const upper = readNumbers(options.upper ?? Infinity, count, 'upper', label);
+    for (let k = 0; k < count; k++) {
+      if (!Number.isFinite(start[k]))
+        throw new RangeError(`The start of ${label(k)} must be finite, but it is ${start[k]}.`);
+      if (!admitsValue(lower[k], upper[k])) {
+        throw new RangeError(`No value lies between the bounds of ${label(k)}, ${lower[k]} and ${upper[k]}.`);
+      }
+    }
+
+    const { formulation } = this;
+    const first = formulation.n;
+    if (name !== undefined) formulation.variableNames.add({ name, first, length });
+    formulation.revision++;
+    const variables: Variable[] = [];
+    for (let k = 0; k < count; k++) {
+      formulation.start.push(start[k]);
+      formulation.lower.push(asLowerLimit(lower[k]));
+      formulation.upper.push(asUpperLimit(upper[k]));
+      variables.push(new Variable(formulation, makeRef(Kind.Variable, first + k)));
+    }
+    return variables;
+  }
+}
+
+/** @internal The value as a model of this copy of the package, or undefined if it is no model. */
+export function asModel(value: unknown): Model | undefined {
+  if (value instanceof Model) return value;
+  return typeof value === 'object' && value !== null && BRAND in value
+    ? Model.fromJSON((value as Model).toJSON())
+    : undefined;
+}
+
+function readNumbers(numbers: Numbers, count: number, option: string, label: (k: number) => string): Float64Array {
+  const source = numberSource(numbers, count, option);
+  const values = new Float64Array(count);
+  for (let k = 0; k < count; k++) {
+    const value = source(k);
+    if (typeof value !== 'number' || Number.isNaN(value)) {
+      throw new TypeError(`"${option}" of ${label(k)} must be a number, but it is ${describe(value)}.`);
+    }
+    values[k] = value;
+  }
+  return values;
 }

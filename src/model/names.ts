@@ -8,6 +8,7 @@ export interface NamedRange {
 /** The names of a model's variables, of its parameters or of its constraints. */
 export class Names {
   private readonly byName = new Map<string, NamedRange>();
+  private readonly repeats = new Map<string, number>();
   private sorted: NamedRange[] | undefined;
 
   get ranges(): readonly NamedRange[] {
@@ -18,8 +19,15 @@ export class Names {
     return this.byName.has(name);
   }
 
+  /** A name that is taken gets #2, #3, … after it. */
   add(range: NamedRange): void {
-    this.byName.set(range.name, range);
+    let { name } = range;
+    while (this.byName.has(name)) {
+      const repeat = (this.repeats.get(range.name) ?? 1) + 1;
+      this.repeats.set(range.name, repeat);
+      name = `${range.name}#${repeat}`;
+    }
+    this.byName.set(name, { name, first: range.first, length: range.length });
     this.sorted = undefined;
   }
 

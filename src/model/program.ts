@@ -13,7 +13,7 @@ export const FIRST_STAGE = 1;
 export const ROW_STAGE = 2 ** 29;
 export const OBJECTIVE_STAGE = ROW_STAGE + 1;
 
-interface Batch extends Terms {
+export interface Batch extends Terms {
   readonly pattern: Pattern;
   readonly stage: number;
   readonly jacobianSlots: Int32Array;
@@ -27,15 +27,15 @@ export class Program {
   readonly z: Float64Array;
   /** A row for each function, and a column for each variable and intermediate. */
   readonly jacobian: SparseMatrix;
-  private readonly batches: Batch[];
+  readonly batches: readonly Batch[];
   private hessianMatrix: SparseMatrix | undefined;
 
   /** `linear` has the pattern of the Jacobian, with zeros where only terms contribute. */
   constructor(
     readonly n: number,
     readonly intermediates: number,
-    private readonly constants: Float64Array,
-    private readonly linear: SparseMatrix,
+    readonly constants: Float64Array,
+    readonly linear: SparseMatrix,
     groups: readonly TermGroup[],
     readonly parametric: ParametricData,
   ) {

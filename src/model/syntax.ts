@@ -1,0 +1,221 @@
+/** Parses the text of a formula into postfix steps, by operator precedence and without recursion. */
+import { nearest, resembles } from '../text/nearest.js';
+import { Op } from './operators.js';
+
+export type Relation = '==' | '<=' | '>=';
+
+export interface Step {
+  readonly kind: 'hole' | 'number' | 'operation';
+  /** Which interpolated value, the number itself, or the operation. */
+  readonly value: number;
+}
+
+/** Expressions with a relation between each two. */
+export interface Formula {
+  readonly sides: readonly (readonly Step[])[];
+  readonly relations: readonly { readonly relation: Relation; readonly at: number }[];
+}
+
+/** How an interpolated value is shown. */
+const HOLE = '${…}';
+const MAX_SHOWN_BEFORE_MARK = 70;
+const MAX_SHOWN_AFTER_MARK = 40;
+
+const FUNCTIONS = new Map<string, Op>([
+  ...(['Abs', 'Sqrt', 'Cbrt', 'Exp', 'Expm1', 'Log', 'Log1p', 'Log2', 'Log10', 'Min', 'Max'] as const).map(byName),
+  ...(['Sin', 'Cos', 'Tan', 'Asin', 'Acos', 'Atan', 'Atan2'] as const).map(byName),
+  ...(['Sinh', 'Cosh', 'Tanh', 'Asinh', 'Acosh', 'Atanh'] as const).map(byName),
+  ['pow', Op.Power],
+  ['hypot', Op.Add],
+]);
+const CONSTANTS = new Map([
+  ['pi', Math.PI],
+  ['Infinity', Infinity],
+  ...(['PI', 'E', 'LN2', 'LN10', 'LOG2E', 'LOG10E', 'SQRT2', 'SQRT1_2'] as const).map(
+    (name) => [name, Math[name]] as const,
+  ),
+]);
+const INFIX = new Map([
+  ['+', { op: Op.Add, precedence: 1 }],
+  ['-', { op: Op.Subtract, precedence: 1 }],
+  ['*', { op: Op.Multiply, precedence: 2 }],
+  ['/', { op: Op.Divide, precedence: 2 }],
+  ['^', { op: Op.Power, precedence: 4 }],
+  ['**', { op: Op.Power, precedence: 4 }],
+]);
+const NEGATION = { op: Op.Negate, precedence: 3 };
+const MISSPELT_RELATIONS = new Map([
+  ['=', '=='],
+  ['===', '=='],
+  ['<', '<='],
+  ['≤', '<='],
+  ['=<', '<='],
+  ['>', '>='],
+  ['≥', '>='],
+  ['=>', '>='],
+]);
+const TOKEN = /(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|(?:Math\.)?[A-Za-z_]\w*|\*\*|[<>=]+|\S/gu;
+
+function byName(name: keyof typeof Op): [string, Op] {
+  return [name.toLowerCase(), Op[name]];
+}
+
+/** `problem`, then the formula with a mark under position `at`. */
+export function markedFormula(strings: readonly string[], at: number, problem: string): string {
+  const text = strings.join(HOLE).replace(/\s/g, ' ');
+  const from = Math.max(0, at - MAX_SHOWN_BEFORE_MARK);
+  return `${problem}\n  ${text.slice(from, at + MAX_SHOWN_AFTER_MARK)}\n  ${' '.repeat(at - from)}^`;
+}
+
+export function holePosition(strings: readonly string[], hole: number): number {
+  return strings.slice(0, hole + 1).join(HOLE).length;
+}
+
+export function parseFormula(strings: readonly string[]): Formula {
+  const parser = new Parser(strings);
+  let offset = 0;
+  strings.forEach((piece, hole) => {
+    for (const match of piece.matchAll(TOKEN)) parser.token(match[0], offset + match.index);
+    offset += piece.length;
+    if (hole === strings.length - 1) return;
+    parser.operand({ kind: 'hole', value: hole }, offset);
+    offset += HOLE.length;
+  });
+  parser.finishSide(offset);
+  return { sides: parser.sides, relations: parser.relations };
+}
+
+/** An open parenthesis, which may belong to a call. */
+interface Bracket {
+  readonly at: number;
+  readonly name: string | undefined;
+  /** How many operators were waiting outside it. */
+  readonly floor: number;
+  operands: number;
+}
+
+class Parser {
+  readonly sides: Step[][] = [];
+  readonly relations: { relation: Relation; at: number }[] = [];
+  private steps: Step[] = [];
+  private readonly waiting: { op: Op; precedence: number }[] = [];
+  private readonly brackets: Bracket[] = [];
+  private wantsOperand = true;
+  /** The function just named, whose parenthesis must follow. */
+  private callee: string | undefined;
+
+  constructor(private readonly strings: readonly string[]) {}
+
+  token(text: string, at: number): void {
+    if (text === '(') return this.open(at);
+    if (/^\.?\d/.test(text)) return this.operand({ kind: 'number', value: Number(text) }, at);
+    if (/^\w/.test(text)) return this.name(text.replace('Math.', ''), at);
+    const meant = MISSPELT_RELATIONS.get(text);
+    if (meant) this.fail(at, `Write ${meant} in place of ${text}.`);
+    if (text === '==' || text === '<=' || text === '>=') {
+      this.finishSide(at);
+      this.relations.push({ relation: text, at });
+    } else if (text === ',' || text === ')') {
+      this.finishArgument(text, at);
+    } else {
+      this.operator(text, at);
+    }
+  }
+
+  operand(step: Step, at: number): void {
+    this.expectOperand(at);
+    this.steps.push(step);
+    this.wantsOperand = false;
+  }
+
+  finishSide(at: number): void {
+    this.expectOperator(at);
+    if (this.brackets.length > 0) this.fail(this.brackets.at(-1)!.at, 'This parenthesis is not closed.');
+    this.release(0);
+    this.sides.push(this.steps);
+    this.steps = [];
+    this.wantsOperand = true;
+  }
+
+  private name(name: string, at: number): void {
+    const value = CONSTANTS.get(name);
+    if (value !== undefined) return this.operand({ kind: 'number', value }, at);
+    this.expectOperand(at);
+    if (!FUNCTIONS.has(name)) {
+      const near = nearest(name, [...FUNCTIONS.keys(), ...CONSTANTS.keys()]);
+      const hint = resembles(name, near) || name.toLowerCase() === near ? `Did you mean ${near}? ` : '';
+      this.fail(at, `Formulas have no "${name}". ${hint}To use a value of your own, write \${${name}}.`);
+    }
+    this.callee = name;
+  }
+
+  private operator(text: string, at: number): void {
+    const infix = INFIX.get(text) ?? this.fail(at, `Formulas have no "${text}".`);
+    if (this.wantsOperand && (text === '-' || text === '+')) {
+      this.expectOperand(at);
+      if (text === '-') this.waiting.push(NEGATION);
+      return;
+    }
+    this.expectOperator(at);
+    this.release(infix.op === Op.Power ? infix.precedence + 1 : infix.precedence);
+    this.waiting.push(infix);
+    this.wantsOperand = true;
+  }
+
+  private open(at: number): void {
+    const name = this.callee;
+    this.callee = undefined;
+    this.expectOperand(at);
+    this.brackets.push({ at, name, floor: this.waiting.length, operands: 0 });
+  }
+
+  private finishArgument(separator: ',' | ')', at: number): void {
+    this.expectOperator(at);
+    const bracket = this.brackets.at(-1);
+    if (separator === ',' && !bracket?.name) this.fail(at, 'A comma belongs between the arguments of a function.');
+    if (!bracket) this.fail(at, 'This parenthesis closes nothing.');
+    this.release(0);
+    if (bracket.name) this.takeArgument(bracket, bracket.name, separator === ')', at);
+    if (separator === ')') this.brackets.pop();
+    else this.wantsOperand = true;
+  }
+
+  private takeArgument(bracket: Bracket, name: string, isLast: boolean, at: number): void {
+    const op = FUNCTIONS.get(name)!;
+    const count = ++bracket.operands;
+    if (name === 'hypot' || op === Op.Min || op === Op.Max) {
+      if (name === 'hypot') this.emit(Op.Square);
+      if (count > 1) this.emit(op);
+      if (name === 'hypot' && isLast) this.emit(Op.Sqrt);
+      return;
+    }
+    const arity = op === Op.Power || op === Op.Atan2 ? 2 : 1;
+    if (isLast !== (count === arity)) this.fail(at, `${name} takes ${arity === 1 ? 'one argument' : 'two arguments'}.`);
+    if (isLast) this.emit(op);
+  }
+
+  /** Applies the waiting operators that bind at least this tightly. */
+  private release(precedence: number): void {
+    const { waiting } = this;
+    const floor = this.brackets.at(-1)?.floor ?? 0;
+    while (waiting.length > floor && waiting.at(-1)!.precedence >= precedence) this.emit(waiting.pop()!.op);
+  }
+
+  private emit(op: Op): void {
+    this.steps.push({ kind: 'operation', value: op });
+  }
+
+  private expectOperand(at: number): void {
+    if (this.callee) this.fail(at, `Expected ( after ${this.callee}.`);
+    if (!this.wantsOperand) this.fail(at, 'Expected an operator, such as * for a product.');
+  }
+
+  private expectOperator(at: number): void {
+    if (this.callee) this.fail(at, `Expected ( after ${this.callee}.`);
+    if (this.wantsOperand) this.fail(at, 'Expected a value.');
+  }
+
+  private fail(at: number, problem: string): never {
+    throw new SyntaxError(markedFormula(this.strings, at, problem));
+  }
+}
