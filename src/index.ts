@@ -1,4 +1,11 @@
+export { type NlNames, readNl } from './ampl/read-nl.js';
+export { writeNl } from './ampl/write-nl.js';
 export type { SolveOptions } from './lagrangian/options.js';
 export type { Iteration, Result, Status, WarmStart } from './lagrangian/result.js';
+export type { Constraint, Expression, Parameter, Variable } from './model/handles.js';
+export type { ModelJSON } from './model/json.js';
+export { Model, type VariableOptions } from './model/model.js';
+export type { ModelResult } from './model/result.js';
+export { expr, type Operand, sum } from './model/template.js';
 export type { Constraints, MatrixEntries, Problem } from './problem/problem.js';
 export { solve } from './solve.js';

@@ -1,20 +1,33 @@
 import { minimize } from './lagrangian/minimize.js';
 import { resolveOptions, type Settings, type SolveOptions } from './lagrangian/options.js';
 import type { Hooks, Result } from './lagrangian/result.js';
+import { isModel, Model } from './model/model.js';
+import { attachModel, type ModelResult, withJson } from './model/result.js';
+import { solveFormulation } from './model/solve-model.js';
 import { callbackEvaluator } from './problem/callbacks.js';
 import type { Problem } from './problem/problem.js';
 import { closingLines, iterationTable } from './report/table.js';
 
 /** Finds a local solution. It blocks until it is done; check the result's `status` before using its `x`. */
-export function solve(problem: Problem, options?: SolveOptions): Result {
+export function solve(model: Model, options?: SolveOptions): ModelResult;
+export function solve(problem: Model | Problem, options?: SolveOptions): Result;
+export function solve(problem: Model | Problem, options?: SolveOptions): Result {
   return run(problem, options, {});
 }
 
 /** `solve` for hosts that watch and stop the run. */
-export function run(problem: Problem, options: SolveOptions | undefined, hooks: Hooks): Result {
+export function run(problem: Model | Problem, options: SolveOptions | undefined, hooks: Hooks): Result {
   const settings = resolveOptions(options);
+  if (problem instanceof Model) {
+    const parameters = problem.formulation.parameters.view().slice();
+    const result = withLog(settings, (logged) => solveFormulation(problem.formulation, logged, hooks));
+    return attachModel(result, problem, parameters);
+  }
+  if (isModel(problem)) {
+    throw new TypeError('This model comes from another copy of auglag. Pass Model.fromJSON(model.toJSON()).');
+  }
   const evaluator = callbackEvaluator(problem);
-  return withLog(settings, (logged) => minimize(evaluator, logged, hooks));
+  return withJson(withLog(settings, (logged) => minimize(evaluator, logged, hooks)));
 }
 
 function withLog<R extends Result>(settings: Settings, solver: (settings: Settings) => R): R {

@@ -14,18 +14,23 @@ export interface NlNames {
 
 /** Reads the contents of a .nl file, text or binary. A fault in the file throws a `SyntaxError` that tells its place. */
 export function readNl(contents: Uint8Array | string, names: NlNames = {}): Model {
-  return readNlWithHeader(contents, names).model;
+  const { model, header } = readNlWithHeader(contents);
+  addNames(model, header, names);
+  return model;
 }
 
 /** @internal */
-export function readNlWithHeader(contents: Uint8Array | string, names: NlNames): { model: Model; header: Header } {
+export function readNlWithHeader(contents: Uint8Array | string): { model: Model; header: Header } {
   const { header, scanner } = openNl(contents);
   const model = new Model();
-  const formulation = (model.formulation = new SegmentReader(header, scanner).read());
-  if (names.col !== undefined) readNames(names.col, 'The .col file', header.variables, 0, formulation.variableNames);
-  if (names.row !== undefined)
-    readNames(names.row, 'The .row file', header.rows, header.objectives, formulation.rowNames);
+  model.formulation = new SegmentReader(header, scanner).read();
   return { model, header };
+}
+
+/** @internal */
+export function addNames({ formulation }: Model, header: Header, { row, col }: NlNames): void {
+  if (col !== undefined) readNames(col, 'The .col file', header.variables, 0, formulation.variableNames);
+  if (row !== undefined) readNames(row, 'The .row file', header.rows, header.objectives, formulation.rowNames);
 }
 
 function readNames(contents: Uint8Array | string, source: string, count: number, spare: number, names: Names): void {
@@ -36,8 +41,5 @@ function readNames(contents: Uint8Array | string, source: string, count: number,
   if (lines.length < count || lines.length > count + spare) {
     throw new SyntaxError(`${source} has ${lines.length} names where the .nl file needs ${count + spare}.`);
   }
-  lines.slice(0, count).forEach((name, first) => {
-    if (names.has(name)) throw new SyntaxError(`${source} has the name ${JSON.stringify(name)} twice.`);
-    names.add({ name, first, length: null });
-  });
+  for (let first = 0; first < count; first++) names.add({ name: lines[first], first, length: null });
 }

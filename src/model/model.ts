@@ -142,12 +142,15 @@ export class Model {
   }
 }
 
+/** @internal Whether the value is a model, of this copy of the package or of another. */
+export function isModel(value: unknown): boolean {
+  return typeof value === 'object' && value !== null && BRAND in value;
+}
+
 /** @internal The value as a model of this copy of the package, or undefined if it is no model. */
 export function asModel(value: unknown): Model | undefined {
   if (value instanceof Model) return value;
-  return typeof value === 'object' && value !== null && BRAND in value
-    ? Model.fromJSON((value as Model).toJSON())
-    : undefined;
+  return isModel(value) ? Model.fromJSON((value as Model).toJSON()) : undefined;
 }
 
 function readNumbers(numbers: Numbers, count: number, option: string, label: (k: number) => string): Float64Array {

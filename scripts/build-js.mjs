@@ -1,0 +1,59 @@
+// Builds dist/: the library with its types, and the command as one bundle with saved bytecode (see src/cli/main.ts).
+// --cli builds the command alone.
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { buildSync } from 'esbuild';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const cli = join(root, 'dist', 'cli');
+const require = createRequire(import.meta.url);
+const { version } = require('../package.json');
+
+/** Replaces the file in one step, so that a command which is starting never reads half of it. */
+function publish(name, contents) {
+  const partial = join(cli, `${name}.${process.pid}`);
+  writeFileSync(partial, contents, { mode: name === 'main.js' ? 0o755 : 0o644 });
+  renameSync(partial, join(cli, name));
+}
+
+function bundle(entry, options) {
+  const common = { bundle: true, platform: 'node', target: 'node20', packages: 'external', write: false };
+  return buildSync({ ...common, entryPoints: [join(root, 'src', 'cli', entry)], ...options }).outputFiles[0].text;
+}
+
+function buildCommand() {
+  mkdirSync(cli, { recursive: true });
+  rmSync(join(cli, 'bundle.cache'), { force: true });
+  publish('package.json', '{ "type": "commonjs" }\n');
+  publish('main.js', bundle('main.ts', { format: 'cjs' }));
+  const body = bundle('command.ts', {
+    format: 'cjs',
+    minifySyntax: true,
+    supported: { 'dynamic-import': false },
+    // Bundled modules see themselves as dist/index.js.
+    define: { AUGLAG_VERSION: JSON.stringify(version), 'import.meta.url': 'moduleUrl' },
+  });
+  const moduleUrl = "require('node:url').pathToFileURL(`${directory}/../index.js`).href";
+  const prologue = `(function (require, directory) {\n'use strict';\nconst module = {}, moduleUrl = ${moduleUrl};\n`;
+  publish('bundle.js', `${prologue}${body}return module.exports;\n})\n`.replace(/[^\0-\x7f]/g, escape));
+  publish(
+    'bundle.cache',
+    execFileSync(process.execPath, [join(root, 'scripts', 'save-bytecode.cjs'), join(cli, 'bundle.js')], {
+      maxBuffer: Infinity,
+    }),
+  );
+}
+
+/** The bundle is read as Latin-1, which is quickest. */
+function escape(character) {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+}
+
+if (!process.argv.includes('--cli')) {
+  const tsc = require.resolve('typescript/bin/tsc');
+  execFileSync(process.execPath, [tsc, '-p', join(root, 'tsconfig.build.json')], { stdio: 'inherit' });
+}
+buildCommand();

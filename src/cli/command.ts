@@ -1,0 +1,89 @@
+import { writeFileSync } from 'node:fs';
+import { SOLVE_CODES, solveCode, writeSol } from '../ampl/write-sol.js';
+import { resolveOptions, type SolveOptions } from '../lagrangian/options.js';
+import type { Iteration, Result, Status } from '../lagrangian/result.js';
+import { modelEvaluator } from '../model/evaluator.js';
+import { Model } from '../model/model.js';
+import { callbackEvaluator } from '../problem/callbacks.js';
+import type { Problem } from '../problem/problem.js';
+import { iterationTable } from '../report/table.js';
+import { type Invocation, parseArguments } from './arguments.js';
+import { HELP, optionList } from './help.js';
+import { solveUntilInterrupted } from './interrupt.js';
+import { type Importer, loadFile, loadNl } from './load.js';
+import { complain, messageOf, print, printable, STDERR, STDOUT, write } from './output.js';
+import { ProgressLine } from './progress.js';
+import { resultJson, summary } from './summary.js';
+
+/** The package's version, which the build fills in. */
+declare const AUGLAG_VERSION: string;
+
+const BAD_INPUT = 2;
+const EXIT_CODES: Record<Status, number> = {
+  solved: 0,
+  stalled: 1,
+  'iteration-limit': 1,
+  'time-limit': 1,
+  'evaluation-error': 1,
+  infeasible: 3,
+  unbounded: 4,
+  aborted: 130,
+};
+
+/** Runs the command to its end, and returns its exit code. */
+export async function runCommand(args: readonly string[], importModule: Importer): Promise<number> {
+  try {
+    const invocation = parseArguments(args, process.env.auglag_options);
+    const { action, file, options } = invocation;
+    if (action !== 'solve' && action !== 'ampl') {
+      print(action === 'help' ? HELP : action === 'version' ? `auglag ${AUGLAG_VERSION}` : optionList());
+      return 0;
+    }
+    if (file === undefined) throw new TypeError(`No file was given.\n\n${HELP}`);
+    resolveOptions(options); // before a large file is read
+    return action === 'ampl'
+      ? solveForAmpl(file, options)
+      : solveForPeople(await loadFile(file, importModule), invocation);
+  } catch (error) {
+    complain(printable(messageOf(error)));
+    return BAD_INPUT;
+  }
+}
+
+function solveForPeople(problem: Model | Problem, { options, json, quiet }: Invocation): number {
+  const result = solveWithProgress(problem, { log: !json && !quiet, ...options }, json ? STDERR : STDOUT);
+  const evaluator = problem instanceof Model ? modelEvaluator(problem) : callbackEvaluator(problem);
+  print(json ? resultJson(result, evaluator) : printable(summary(result, evaluator)));
+  return EXIT_CODES[result.status];
+}
+
+function solveForAmpl(name: string, options: SolveOptions): number {
+  const { model, header, stub } = loadNl(name);
+  let result: Result | undefined;
+  let message = `auglag ${AUGLAG_VERSION}: `;
+  try {
+    result = solveWithProgress(model, options, STDOUT);
+    message += `${result.status}; objective ${result.objective}\n${result.message}`;
+  } catch (error) {
+    message += `failed\n${messageOf(error)}`;
+  }
+  writeFileSync(`${stub}.sol`, writeSol(header, message, result ? solveCode(result) : SOLVE_CODES.failure, result));
+  print(printable(message));
+  return 0;
+}
+
+function solveWithProgress(problem: Model | Problem, options: SolveOptions, tableDescriptor: number): Result {
+  const progress = new ProgressLine();
+  const printLine = (line: string): void => write(tableDescriptor, `${line}\n`);
+  const table = options.log ? iterationTable((line) => progress.above(() => printLine(line))) : undefined;
+  const onIteration = (iteration: Iteration): void => {
+    table?.(iteration);
+    progress.update(iteration);
+  };
+  try {
+    return solveUntilInterrupted(problem, { ...options, log: false, onIteration });
+  } finally {
+    progress.erase();
+    if (table) printLine('');
+  }
+}

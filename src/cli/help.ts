@@ -1,0 +1,34 @@
+import { ALIASES, typedOptions } from './arguments.js';
+
+const NAME_WIDTH = 27;
+
+export const HELP = `Usage: auglag FILE [name=value ...] [--json] [--quiet]
+       auglag STUB -AMPL [name=value ...]
+
+Finds a local solution of a nonlinear program. FILE is one of
+  problem.nl     an AMPL file, text or binary; problem.row and problem.col give names
+  model.json     what JSON.stringify(model) wrote
+  model.mjs      a module whose default export is a Model or a problem
+
+  --json         print the result as JSON, and nothing else
+  --quiet        print the summary without the iteration table
+  -AMPL          read STUB.nl and write STUB.sol, for AMPL, Pyomo and JuMP
+  -=             list the options; they are also read from $auglag_options
+  -v, --version  print the version
+  -h, --help     print this text
+
+Ctrl-C stops the run and reports the best point so far.
+
+Exit codes: 0 solved, 1 stopped without a solution, 2 bad arguments or input,
+3 infeasible, 4 unbounded, 130 interrupted. With -AMPL: 0 if STUB.sol was written.`;
+
+export function optionList(): string {
+  const own = typedOptions().map(
+    ([name, { kind, description }]) =>
+      name.padEnd(NAME_WIDTH) + (typeof kind === 'string' ? description : `${description}: ${kind.join(', ')}`),
+  );
+  const aliases = [...ALIASES].map(
+    ([name, { description }]) => `${name.padEnd(NAME_WIDTH)}Ipopt's name for ${description}`,
+  );
+  return [...own, ...aliases].join('\n');
+}

@@ -1,0 +1,72 @@
+import { existsSync, readFileSync, statSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import { type Header, MAX_FILE_BYTES } from '../ampl/header.js';
+import { addNames, readNlWithHeader } from '../ampl/read-nl.js';
+import { asModel, Model } from '../model/model.js';
+import type { Problem } from '../problem/problem.js';
+import { decodeText } from '../text/decode.js';
+import { complain, messageOf } from './output.js';
+
+/** `import()`, which code inside the bundle cannot call itself. */
+export type Importer = (url: string) => Promise<{ default?: unknown }>;
+
+/** Below V8's longest string. */
+const MAX_JSON_BYTES = 500e6;
+
+export async function loadFile(file: string, importModule: Importer): Promise<Model | Problem> {
+  if (/\.json$/i.test(file)) {
+    const bytes = readBytes(file, MAX_JSON_BYTES);
+    return inFile(file, () => Model.fromJSON(decodeText(bytes)));
+  }
+  if (/\.[mc]?js$/i.test(file)) return loadModule(file, importModule);
+  return loadNl(file).model;
+}
+
+/** Takes the file's name with or without .nl. */
+export function loadNl(name: string): { model: Model; header: Header; stub: string } {
+  const file = existsSync(`${name}.nl`) ? `${name}.nl` : name;
+  const stub = file.replace(/\.nl$/i, '');
+  const bytes = readBytes(file, MAX_FILE_BYTES);
+  const { model, header } = inFile(file, () => readNlWithHeader(bytes));
+  for (const kind of ['row', 'col'] as const) {
+    const namesFile = [`${stub}.${kind}`, `${stub}.${kind.toUpperCase()}`].find(existsSync);
+    try {
+      if (namesFile) addNames(model, header, { [kind]: readBytes(namesFile, MAX_JSON_BYTES) });
+    } catch (error) {
+      complain(`${namesFile} is ignored. ${messageOf(error)}`);
+    }
+  }
+  return { model, header, stub };
+}
+
+async function loadModule(file: string, importModule: Importer): Promise<Model | Problem> {
+  checkFile(file, MAX_JSON_BYTES);
+  const { default: exported } = await importModule(pathToFileURL(file).href).catch((cause: unknown) => {
+    // The stack tells the user which line of the module is at fault.
+    throw new Error(`${file}: ${cause instanceof Error ? cause.stack : messageOf(cause)}`, { cause });
+  });
+  const model = asModel(exported);
+  if (model) return model;
+  if (typeof exported === 'object' && exported !== null && 'objective' in exported) return exported as Problem;
+  throw new TypeError(`${file}: its default export must be a Model, or a problem with a start and an objective.`);
+}
+
+function checkFile(file: string, maxBytes: number): void {
+  const stats = statSync(file, { throwIfNoEntry: false });
+  if (!stats) throw new Error(`There is no file ${file}.`);
+  if (stats.isDirectory()) throw new Error(`${file} is a directory.`);
+  if (stats.size > maxBytes) throw new RangeError(`${file} has ${stats.size} bytes; the limit is ${maxBytes}.`);
+}
+
+function readBytes(file: string, maxBytes: number): Buffer {
+  checkFile(file, maxBytes);
+  return readFileSync(file);
+}
+
+function inFile<T>(file: string, read: () => T): T {
+  try {
+    return read();
+  } catch (cause) {
+    throw new Error(`${file}: ${messageOf(cause)}`, { cause });
+  }
+}

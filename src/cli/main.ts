@@ -1,0 +1,20 @@
+#!/usr/bin/env node
+/**
+ * Starts the command. The build turns this file into CommonJS and the rest into one bundle, whose bytecode it saves:
+ * a small problem takes less time to solve than its solver takes to compile. V8 ignores the bytecode of another version.
+ */
+import { readFileSync } from 'node:fs';
+import { Script } from 'node:vm';
+
+function savedBytecode(): Buffer | undefined {
+  try {
+    return readFileSync(`${__dirname}/bundle.cache`);
+  } catch {
+    return undefined;
+  }
+}
+
+const filename = `${__dirname}/bundle.js`;
+const script = new Script(readFileSync(filename, 'latin1'), { filename, cachedData: savedBytecode() });
+const { runCommand }: typeof import('./command.js') = script.runInThisContext()(require, __dirname);
+void runCommand(process.argv.slice(2), (url) => import(url)).then((code) => process.exit(code));

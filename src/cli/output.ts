@@ -1,0 +1,37 @@
+/** Writes straight to the file descriptors: a solve never yields to the event loop, and streams are slow to load. */
+import { writeSync } from 'node:fs';
+
+export const STDOUT = 1;
+export const STDERR = 2;
+const FULL_PIPE_WAIT_MS = 2;
+
+export function write(descriptor: number, text: string): void {
+  const bytes = Buffer.from(text);
+  for (let written = 0; written < bytes.length;) {
+    try {
+      written += writeSync(descriptor, bytes, written);
+    } catch (error) {
+      const { code } = error as NodeJS.ErrnoException;
+      if (code === 'EPIPE') return;
+      if (code !== 'EAGAIN') throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, FULL_PIPE_WAIT_MS);
+    }
+  }
+}
+
+export function print(line: string): void {
+  write(STDOUT, `${line}\n`);
+}
+
+export function complain(line: string): void {
+  write(STDERR, `auglag: ${line}\n`);
+}
+
+/** Without control characters, so that a name from a file cannot steer the terminal. */
+export function printable(text: string): string {
+  return text.replace(/(?!\n)\p{Cc}/gu, '?');
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
