@@ -9,7 +9,7 @@ const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 /** A value that can be interpolated into a formula. `expr` and `sum` make them. */
 export class Expression {
   /** Keeps other objects from passing for expressions in TypeScript. */
-  declare private readonly brand: never;
+  declare protected readonly brand: never;
   /** @internal Undefined for a `Constant`. */
   declare readonly formulation: Formulation | undefined;
   /** @internal */

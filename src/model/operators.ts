@@ -65,7 +65,7 @@ export const APPLY: Readonly<Record<Op, (a: number, b: number) => number>> = {
   [Op.Max]: Math.max,
   [Op.Less]: (a, b) => (a < b ? 1 : a >= b ? 0 : NaN),
   [Op.LessOrEqual]: (a, b) => (a <= b ? 1 : a > b ? 0 : NaN),
-  [Op.Equal]: (a, b) => (a === b ? 1 : a < b || a > b ? 0 : NaN),
+  [Op.Equal]: (a, b) => (a === b ? 1 : Number.isNaN(a - b) ? NaN : 0),
   [Op.When]: (a, b) => (a === 0 ? 0 : Number.isNaN(a) ? NaN : b),
   [Op.GuardedMultiply]: (a, b) => (a === 0 || b === 0 ? 0 : a * b),
   [Op.Negate]: (a) => -a,

@@ -120,8 +120,8 @@ test('any corrupt byte gives a model or a fault with its place', () => {
       try {
         const evaluator = modelEvaluator(readNl(bytes));
         evaluator.hessian(evaluator.start, 1, new Float64Array(evaluator.m));
-      } catch (error: any) {
-        expect(error.message).toMatch(FAULT);
+      } catch (error) {
+        expect((error as Error).message).toMatch(FAULT);
       }
     }),
     { seed: 7, numRuns: 3000 },

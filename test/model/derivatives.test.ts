@@ -106,11 +106,11 @@ test('nesting 10,000 deep, by calls and in one text', () => {
     const [s, c] = [Math.sin(value), Math.cos(value)];
     [value, slope, curvature] = [s, c * slope, c * curvature - s * slope * slope];
   }
-  const byCalls = (x) => Array.from({ length: depth }).reduce((inner: any) => expr`sin(${inner})`, x);
-  const inText = (x) => expr(['sin('.repeat(depth), ')'.repeat(depth)] as any, x);
+  const byCalls = (x) => Array.from({ length: depth }).reduce((inner) => expr`sin(${inner as never})`, x);
+  const inText = (x) => expr(['sin('.repeat(depth), ')'.repeat(depth)] as never, x);
   for (const nest of [byCalls, inText]) {
     const model = new Model();
-    model.minimize(nest(model.variable({ start: 1 })) as any);
+    model.minimize(nest(model.variable({ start: 1 })) as never);
     const { f, gradient, hessian } = atStart(model);
     expectClose([f / value, gradient[0] / slope, hessian()[0][0] / curvature], [1, 1, 1], 1e-10);
   }

@@ -86,8 +86,8 @@ test('any one changed value gives a working model or a clear refusal', () => {
       try {
         const evaluator = modelEvaluator(Model.fromJSON(json));
         evaluator.hessian(evaluator.start, 1, new Float64Array(evaluator.m));
-      } catch (error: any) {
-        expect(error.message).toMatch(/^Not a valid model|^No value lies between/);
+      } catch (error) {
+        expect((error as Error).message).toMatch(/^Not a valid model|^No value lies between/);
       }
     }),
     { seed: 5, numRuns: 2000 },

@@ -36,14 +36,14 @@ export function randomModel(recipe) {
     { handle: parameter, jet: constant(0.8, POINT.length) },
     { handle: -1.3, jet: constant(-1.3, POINT.length) },
     ...model.variables(POINT.length, { start: POINT }).map((handle, i) => ({ handle, jet: variable(POINT, i) })),
-  ] as any[];
+  ] as { handle; jet }[];
   for (const [operation, recent, any] of recipe) {
     const [a, b] = [pool.at(-1 - recent), pool[any % pool.length]];
     const { strings, jet, operands } = step(operation, a, b);
     const isTame = [jet.value, ...jet.gradient, ...jet.hessian.flat()].every((value) => Math.abs(value) < LARGEST);
     const distances = [a.jet.value, Math.abs(a.jet.value) - 1, a === b ? 1 : a.jet.value - b.jet.value, jet.value];
     if (!isTame || distances.some((distance) => Math.abs(distance) < KINK_DISTANCE)) continue;
-    pool.push({ handle: expr(strings as any, ...operands), jet });
+    pool.push({ handle: expr(strings as never, ...operands), jet });
   }
   const [objective, ...rows] = [pool.at(-1), pool.at(-2), pool[pool.length >> 1]];
   model.minimize(objective.handle);

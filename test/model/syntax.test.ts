@@ -59,17 +59,17 @@ test.each([
 
 test('a bad interpolated value is marked where it stands', () => {
   const model = new Model();
-  const x = model.variables(2, { name: 'x' }) as any;
+  const x = model.variables(2, { name: 'x' });
   expect(() => model.minimize`${x[1]} - ${x[2]}`).toThrow(/undefined.*off the end.*\n.*\n {9}\^/);
   expect(() => expr`${NaN} * ${x[0]}`).toThrow('is NaN');
   expect(() => expr`${Infinity} * ${x[0]}`).toThrow('is Infinity');
   expect(() => expr`${x}`).toThrow('sum()');
-  expect(() => expr`${'2' as any}`).toThrow('is "2"');
+  expect(() => expr`${'2' as never}`).toThrow('is "2"');
   expect(() => expr`${x[0]} + ${new Model().variable()}`).toThrow('another model');
   expect(() => expr`${x[0] * 2}`).toThrow('cannot do arithmetic on x[0]');
   expect(() => expr`${x[0]} <= 1`).toThrow('only subjectTo');
   expect(() => sum([x[0], x[5]])).toThrow('Term 1 of the sum is undefined');
-  expect(() => model.subjectTo(`${x[0]} <= 1` as any)).toThrow('no parentheses');
+  expect(() => model.subjectTo(`${x[0]} <= 1` as never)).toThrow('no parentheses');
 });
 
 test('limits come from whichever sides are free of variables', () => {
@@ -91,7 +91,7 @@ test('bad variables, parameters and objectives are refused by name', () => {
   expect(() => model.variables(2, { name: 'u', lower: [0, 2], upper: 1 })).toThrow('bounds of u[1], 2 and 1');
   expect(() => model.variables(2, { start: [1] })).toThrow('1 numbers for 2 variables');
   expect(() => model.variables(2, { name: 'u', start: (i) => [1][i] })).toThrow('"start" of u[1]');
-  expect(() => model.variable({ lowr: 0 } as any)).toThrow('"lower"');
+  expect(() => model.variable({ lowr: 0 } as never)).toThrow('"lower"');
   expect(() => (model.parameter(1, { name: 'p' }).value = NaN)).toThrow('value of p');
   expect(modelEvaluator(model).n).toBe(0);
   model.minimize`${model.variable()}`;
