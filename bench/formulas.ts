@@ -108,7 +108,11 @@ function compareWithIpopt(steps: number, runs: number, ipopt: string): void {
   const stub = join(directory, 'control');
   const timed = (program: string, ...args: string[]): number => {
     const began = performance.now();
-    console.log(output(program, [...args, stub, '-AMPL']).split('\n').at(-1));
+    console.log(
+      output(program, [...args, stub, '-AMPL'])
+        .split('\n')
+        .at(-1),
+    );
     return (performance.now() - began) / 1000;
   };
   try {
@@ -126,7 +130,12 @@ if (flags.only) {
   console.log(JSON.stringify(solveOnce(flags.only === 'formulas' ? formulas : callbacks, steps)));
 } else {
   const inChild = (only: string): number => {
-    const report = output(process.execPath, [...process.execArgv, process.argv[1], `--steps=${steps}`, `--only=${only}`]);
+    const report = output(process.execPath, [
+      ...process.execArgv,
+      process.argv[1],
+      `--steps=${steps}`,
+      `--only=${only}`,
+    ]);
     console.log(only, report);
     return (JSON.parse(report) as { seconds: number }).seconds;
   };
