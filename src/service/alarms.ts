@@ -1,0 +1,33 @@
+/** Waiting for a signal or a deadline. Each function returns the one that cancels its wait. */
+import { now } from './task.js';
+
+/** `setTimeout` fires at once when given more. */
+const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
+
+const waiting = new WeakMap<AbortSignal, Set<() => void>>();
+
+/** Any number of jobs may share a signal: it gets one listener, so Node has no cause to warn of a leak. */
+export function onAbort(signal: AbortSignal | undefined, callback: () => void): () => void {
+  if (!signal) return () => {};
+  const callbacks = waiting.get(signal) ?? new Set();
+  if (callbacks.size === 0) signal.addEventListener('abort', notify);
+  waiting.set(signal, callbacks.add(callback));
+  return () => {
+    if (callbacks.delete(callback) && callbacks.size === 0) signal.removeEventListener('abort', notify);
+  };
+}
+
+function notify(this: AbortSignal): void {
+  for (const callback of waiting.get(this) ?? []) callback();
+}
+
+export function onDeadline(deadline: number, callback: () => void): () => void {
+  if (deadline === Infinity) return () => {};
+  const arm = (): NodeJS.Timeout => setTimeout(check, Math.min(LONGEST_TIMEOUT_MS, Math.max(1, deadline - now())));
+  const check = (): void => {
+    if (now() >= deadline) callback();
+    else timer = arm();
+  };
+  let timer = arm();
+  return () => clearTimeout(timer);
+}

@@ -1,0 +1,45 @@
+/** Results of solves that could not describe themselves: never started, or cut off with their thread. */
+import { resolveOptions } from '../lagrangian/options.js';
+import type { Result } from '../lagrangian/result.js';
+import type { BestPoint } from './blackboard.js';
+import type { Outcome, PlainOptions } from './task.js';
+
+export type Stop = 'aborted' | 'time-limit';
+
+export function unstarted(stop: Stop, options: PlainOptions): Outcome {
+  return { result: unfinished(stop, options, 0, undefined), maximize: false };
+}
+
+export function unfinished(status: Stop, options: PlainOptions, seconds: number, best: BestPoint | undefined): Result {
+  const headline = status === 'aborted' ? 'Stopped on request' : `Reached the time limit of ${options.timeLimit} s`;
+  const infeasibility = best?.infeasibility ?? NaN;
+  const feasible = infeasibility <= resolveOptions(options).feasibilityTolerance;
+  const verdict = feasible ? 'feasible' : 'not known to be feasible';
+  return {
+    status,
+    message: best
+      ? `${headline}. The solve did not respond, so its thread was ended. The best point is ${verdict}.`
+      : `${headline} before the solve began.`,
+    x: best?.x ?? new Float64Array(0),
+    objective: best?.objective ?? NaN,
+    feasible,
+    acceptable: false,
+    multipliers: best?.multipliers ?? new Float64Array(0),
+    boundMultipliers: new Float64Array(best?.x.length ?? 0),
+    infeasibility,
+    optimality: NaN,
+    iterations: best?.iterations ?? { outer: 0, inner: 0, acceleration: 0 },
+    evaluations: {
+      objective: 0,
+      constraints: 0,
+      gradient: 0,
+      jacobian: 0,
+      jacobianProduct: 0,
+      hessian: 0,
+      hessianProduct: 0,
+    },
+    linearSolver: 'none',
+    seconds,
+    timing: { evaluation: 0, linearAlgebra: 0, method: seconds },
+  };
+}
