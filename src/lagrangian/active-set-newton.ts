@@ -14,7 +14,6 @@ import { clamp, firstNonFinite } from '../linalg/vector.js';
 import { type Iterate, Point } from './iterate.js';
 import type { Monitor } from './monitor.js';
 
-const MOST_STEPS = 10;
 /** An attempt ends after this many steps that do not halve the error. */
 const MOST_SETBACKS = 3;
 
@@ -56,7 +55,7 @@ export class ActiveSetNewton {
     this.clipped.fill(0);
     let defined = iterate.differentiate();
     test.measure(iterate);
-    for (let steps = 0, setbacks = 0, least = error(); defined && steps < Math.min(maxSteps, MOST_STEPS); steps++) {
+    for (let steps = 0, setbacks = 0, least = error(); defined && steps < maxSteps; steps++) {
       defined = this.step();
       if (!defined) break;
       const solved = monitor.record('acceleration', iterate);

@@ -10,6 +10,7 @@ import type { Settings } from './options.js';
 import type { Prepared } from './prepare.js';
 
 const DEFAULT_INNER_ITERATIONS = 1000;
+const MOST_FINISHING_STEPS = 10;
 
 /** What the phases of one run share. Each part is built on first use, since most runs need few of them. */
 export class Context {
@@ -58,7 +59,8 @@ export class Context {
   finishByNewton(): boolean {
     if (this.acceleration === 'off') return false;
     this.activeSetNewton ??= new ActiveSetNewton(this.iterate, this.accelerationSolver, this.monitor);
-    return this.activeSetNewton.attempt(this.settings.maxAccelerationIterations);
+    const { book, maxAccelerationIterations: steps } = this.settings;
+    return this.activeSetNewton.attempt(book ? steps : Math.min(steps, MOST_FINISHING_STEPS));
   }
 
   /** Runs Gencan from the iterate on the augmented Lagrangian with λ̄, ρ and the objective's weight. */

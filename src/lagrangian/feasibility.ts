@@ -4,6 +4,7 @@
  */
 import { randomSigned } from '../linalg/vector.js';
 import { nearbyPoint } from '../problem/nearby.js';
+import { isBookInfeasible } from './book-tests.js';
 import type { Context } from './context.js';
 import { Point } from './iterate.js';
 import { squaredViolation, violationGradient } from './violation.js';
@@ -51,7 +52,7 @@ export function seekFeasibility(context: Context, start: Point): Feasibility {
       least.x.set(iterate.x);
       [leastViolation, verdict] = [violation, outcome];
     }
-    if (outcome === 'feasible' || (context.settings.book && outcome === 'infeasible')) break;
+    if (outcome === 'feasible' || context.settings.book) break;
   }
   iterate.moveTo(least);
   monitor.test.measure(iterate);
@@ -68,9 +69,11 @@ function minimizeViolation(context: Context): Feasibility {
     iterate.combine(1);
     monitor.record('feasibility', iterate);
     iterate.combine(0);
+    if (settings.book) return test.feasible || isBookInfeasible(context);
     return test.feasible || face.projectedGradient <= STATIONARY * test.scaledInfeasibility;
   });
   if (test.feasible) return 'feasible';
+  if (settings.book) return isBookInfeasible(context) ? 'infeasible' : 'undecided';
   const stationary = violationGradient(iterate) <= NEARLY_STATIONARY * test.scaledInfeasibility;
   return stationary && stop !== 'iteration-limit' && test.relativeViolation > test.tolerances.feasibility
     ? 'infeasible'

@@ -16,6 +16,8 @@ import type { Hooks, Result } from './result.js';
 import { runPhases } from './strategy.js';
 import type { Ending } from './trace.js';
 
+const BOOK_STOPS: readonly Ending[] = ['infeasible', 'penalty-limit', 'iteration-limit'];
+
 /** One run, from an evaluator to a result. Native memory is freed on every way out. */
 export function minimize(evaluator: Evaluator, settings: Settings, hooks: Hooks = {}): Result {
   const clock = new Clock(settings.timeLimit, hooks.interrupted);
@@ -90,8 +92,11 @@ function concludeAtStart(given: Evaluator, ending: Ending): Outcome {
 
 /** Returns to the best point and tests it afresh: `solved` rests on this test alone, whatever the phases believed. */
 function conclude(given: Evaluator, { iterate, monitor, prepared, settings }: Context, stopped: Ending): Outcome {
+  // At its own stops the book returns the last iterate, and it judges an accelerated one unscaled.
+  if (settings.book && BOOK_STOPS.includes(stopped) && !monitor.sawSolved) monitor.best.copy(iterate);
+  const accelerated = monitor.sawSolved && monitor.bestPhase === 'acceleration';
   const defined = iterate.moveTo(monitor.best);
-  const test = monitor.test.measure(iterate);
+  const test = monitor.test.measure(iterate, !!settings.book && accelerated);
   const answer = answerAt(given, prepared);
   let ending = stopped;
   if (stopped === 'solved' || (monitor.sawSolved && stopped !== 'aborted')) {
@@ -99,7 +104,6 @@ function conclude(given: Evaluator, { iterate, monitor, prepared, settings }: Co
     const precise = noise <= test.unscaledLimit && answer.infeasibility <= settings.feasibilityTolerance;
     ending = defined && test.solved && precise ? 'solved' : 'imprecise';
   }
-  const accelerated = monitor.lastPhase === 'acceleration' && ending === 'solved';
   monitor.trace?.({
     kind: 'finish',
     ending,

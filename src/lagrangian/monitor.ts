@@ -20,8 +20,8 @@ export class Monitor {
   readonly trace: Hooks['trace'];
   accelerationAttempts = 0;
   penalty = 0;
-  /** What took the last step. */
-  lastPhase: Iteration['phase'] = 'start';
+  /** What reached the best point. */
+  bestPhase: Iteration['phase'] = 'start';
   private bestRank = -1;
   private bestScore = Infinity;
   private readonly prepared: Prepared;
@@ -65,14 +65,13 @@ export class Monitor {
   /** Takes note of a new iterate, and returns whether it is a solution. */
   record(phase: Iteration['phase'], iterate: Iterate): boolean {
     const { iterations, settings } = this;
-    const test = this.test.measure(iterate);
+    const test = this.test.measure(iterate, !!settings.book && phase === 'acceleration');
     if (phase === 'acceleration' || phase === 'outer') iterations[phase]++;
     else if (phase !== 'start') iterations.inner++;
-    if (phase !== 'outer') this.lastPhase = phase;
     const objective = this.prepared.userObjective(iterate.objective);
     const unbounded = this.isUnbounded(iterate);
     if (unbounded) this.bestRank = -1;
-    this.remember(iterate, objective);
+    this.remember(iterate, objective, phase);
 
     const { infeasibility, optimality, solved } = test;
     const verdict = settings.onIteration?.({
@@ -114,14 +113,14 @@ export class Monitor {
     );
   }
 
-  private remember(iterate: Iterate, objective: number): void {
+  private remember(iterate: Iterate, objective: number, phase: Iteration['phase']): void {
     const { test, prepared } = this;
     let [rank, score]: number[] = [RANK.infeasible, test.infeasibility];
     if (test.solved) [rank, score] = [RANK.solved, iterate.objective];
     else if (test.acceptable) [rank, score] = [RANK.acceptable, test.error];
     else if (test.feasible) [rank, score] = [RANK.feasible, iterate.objective];
     if (rank < this.bestRank || (rank === this.bestRank && !(score <= this.bestScore))) return;
-    [this.bestRank, this.bestScore] = [rank, score];
+    [this.bestRank, this.bestScore, this.bestPhase] = [rank, score, phase];
     this.best.copy(iterate);
     this.hooks.onBest?.(
       prepared.userPoint(iterate.x),

@@ -5,6 +5,7 @@
  */
 import type { InnerStop } from '../gencan/gencan.js';
 import { clamp } from '../linalg/vector.js';
+import { isBookInfeasible } from './book-tests.js';
 import type { Context } from './context.js';
 import { seekFeasibility } from './feasibility.js';
 import { Point } from './iterate.js';
@@ -86,7 +87,7 @@ export class OuterLoop {
           test.error,
         );
       if (solved) return 'solved';
-      if (this.isBookInfeasible()) return 'infeasible';
+      if (isBookInfeasible(context)) return 'infeasible';
       if (penalty.value > settings.maxPenalty) return 'penalty-limit';
       if (runaway) {
         penalty.raise();
@@ -165,18 +166,6 @@ export class OuterLoop {
     if (test.acceptable && context.finishByNewton()) return true;
     this.moveTo(this.before);
     return false;
-  }
-
-  /** (10.10)-(10.11) */
-  private isBookInfeasible(): boolean {
-    const { settings, monitor, iterate } = this.context;
-    const { book } = settings;
-    const infeasible =
-      !!book &&
-      monitor.test.scaledInfeasibility > book.infeasibleViolation &&
-      violationGradient(iterate) <= book.infeasibleStationarity;
-    if (infeasible) monitor.best.copy(iterate);
-    return infeasible;
   }
 
   private watchViolation(): Ending | undefined {

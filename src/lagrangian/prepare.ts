@@ -20,7 +20,7 @@ const DIFFERENCED_OPTIMALITY_TOLERANCE = 1e-6;
 const BOOK_GRADIENT = 1;
 const WORKING_GRADIENT = 100;
 /** The book's choice between its two factorising inner solvers. */
-const LARGEST_FOR_TRUST_REGIONS = 500;
+export const LARGEST_FOR_TRUST_REGIONS = 500;
 /** An objective counts as unbounded only this far below its value at the start. */
 const UNBOUNDED_RATIO = 1e6;
 

@@ -43,6 +43,7 @@ export class StoppingTest {
   acceptable = false;
   private readonly problem: ScaledProblem;
   private readonly book: Factors;
+  private unit: Factors | undefined;
   private readonly guarded: boolean;
 
   /** `book` holds the factors of (10.5); without `guarded` the book's test decides alone. */
@@ -57,11 +58,13 @@ export class StoppingTest {
     return this.infeasibility <= this.tolerances.feasibility;
   }
 
-  measure(iterate: Iterate): this {
+  /** With `unscaled` every factor is 1, which makes the test (10.21)-(10.22). */
+  measure(iterate: Iterate, unscaled = false): this {
+    const book = unscaled ? (this.unit ??= { objective: 1, rows: this.book.rows.map(() => 1) }) : this.book;
     const { feasibility, optimality } = this.tolerances;
     const working = this.problem.factors.objective;
     const gradientSize = Math.max(1, normInf(iterate.gradient) / working);
-    const slackness = Math.max(this.measureVariables(iterate), this.measureRows(iterate));
+    const slackness = Math.max(this.measureVariables(iterate, book), this.measureRows(iterate, book));
     const relativeKkt = Math.max(slackness, this.optimality) / gradientSize;
     const margin = this.guarded ? UNSCALED_MARGIN * optimality : Infinity;
     this.unscaledLimit = margin * gradientSize;
@@ -76,9 +79,9 @@ export class StoppingTest {
   }
 
   /** Returns the largest product of a bound's multiplier and its distance. */
-  private measureVariables({ x, lagrangianGradient }: Iterate): number {
+  private measureVariables({ x, lagrangianGradient }: Iterate, book: Factors): number {
     const { lower, upper, factors } = this.problem;
-    const [unscale, weight] = [1 / factors.objective, this.book.objective];
+    const [unscale, weight] = [1 / factors.objective, book.objective];
     let [stationarity, optimality, slackness] = [0, 0, 0];
     for (let i = 0; i < x.length; i++) {
       const size = Math.abs(lagrangianGradient[i]) * unscale;
@@ -92,9 +95,9 @@ export class StoppingTest {
   }
 
   /** Returns the largest product of a row's multiplier and its distance. */
-  private measureRows({ c, multipliers }: Iterate): number {
+  private measureRows({ c, multipliers }: Iterate, book: Factors): number {
     const { rowLower, rowUpper, factors } = this.problem;
-    const { objective: weight, rows: weights } = this.book;
+    const { objective: weight, rows: weights } = book;
     let [complementarity, infeasibility, relative, slackness, scaledComplementarity, scaledInfeasibility] = [
       0, 0, 0, 0, 0, 0,
     ];

@@ -1,4 +1,5 @@
 /** The order in which a run tries its phases. */
+import { isWithinThresholds } from './book-tests.js';
 import type { Context } from './context.js';
 import { seekFeasibility } from './feasibility.js';
 import { Point } from './iterate.js';
@@ -36,7 +37,8 @@ function solveFrom(context: Context, start: Point, warm: boolean, afterSaddle = 
   const { iterate, monitor, settings } = context;
   const early = context.acceleration === 'early';
   if (iterate.problem.m === 0) return solveInBox(context, start, early && !warm);
-  if (warm && !afterSaddle && context.finishByNewton()) return 'solved';
+  const near = settings.book ? settings.maxOuterIterations > 0 && isWithinThresholds(context) : warm && !afterSaddle;
+  if (near && context.finishByNewton()) return 'solved';
   if (!early || settings.maxOuterIterations === 0) return new OuterLoop(context, start, false).run();
 
   const { barrier } = context;
