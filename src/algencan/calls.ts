@@ -1,0 +1,59 @@
+import { equal } from '../linalg/vector.js';
+import { describe, isArrayLike } from '../problem/validate.js';
+import type { SubroutineName } from './selection.js';
+import { SUBROUTINES } from './validate.js';
+
+/** How often each subroutine was called. */
+export type Counters = Record<SubroutineName, number>;
+
+export function createCounters(): Counters {
+  return Object.fromEntries(SUBROUTINES.map((name) => [name, 0])) as Counters;
+}
+
+/** What a subroutine that computes a value returned. */
+export function returnedNumber(returned: unknown, name: SubroutineName): number {
+  if (typeof returned === 'number') return returned;
+  throw new TypeError(`${name} must return a number, but returned ${describe(returned)}`);
+}
+
+/**
+ * Whether a subroutine that fills its outputs raised the flag by returning NaN. One that returns its answer instead
+ * would leave zeros behind, and a zero gradient passes for a solution.
+ */
+export function raisedFlag(returned: unknown, name: SubroutineName, own?: Float64Array, other?: Float64Array): boolean {
+  if (typeof returned !== 'object' || returned === null) return Number.isNaN(returned);
+  if (returned instanceof Promise) throw new TypeError(`${name} returned a promise; subroutines must be synchronous`);
+  if (returned === own || returned === other || !isArrayLike(returned)) return false;
+  const untouched = !own || own.every((value) => value === 0);
+  if (untouched && Array.from(returned).some((entry) => !!entry)) {
+    throw new TypeError(`${name} returned an array; it must fill the arguments that it is given instead`);
+  }
+  return false;
+}
+
+/** Subroutines see copies, so one that writes to its input cannot move the iterate. */
+export function copier(length: number): (source: Float64Array) => Float64Array {
+  const copy = new Float64Array(length);
+  return (source) => {
+    copy.set(source);
+    return copy;
+  };
+}
+
+/** Remembers the last vector that it was shown. */
+export class Memory {
+  private readonly last: Float64Array;
+  private known = false;
+
+  constructor(length: number) {
+    this.last = new Float64Array(length);
+  }
+
+  /** Whether `vector` is the one shown last time. */
+  repeats(vector: Float64Array): boolean {
+    if (this.known && equal(vector, this.last)) return true;
+    this.last.set(vector);
+    this.known = true;
+    return false;
+  }
+}
