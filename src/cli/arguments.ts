@@ -1,11 +1,14 @@
 import { OPTIONS, type OptionKind, type SolveOptions } from '../lagrangian/options.js';
 import { nearest } from '../text/nearest.js';
+import { readSpec } from './spec.js';
 
 export interface Invocation {
   action: 'solve' | 'ampl' | 'help' | 'version' | 'list-options';
   file: string | undefined;
   json: boolean;
   quiet: boolean;
+  /** Where a specification file wants the solution written. */
+  solutionFile?: string;
   /** Not yet checked against their ranges. */
   options: SolveOptions;
 }
@@ -20,7 +23,7 @@ const ACTIONS = new Map<string, Invocation['action']>([
   ['-v', 'version'],
   ['-=', 'list-options'],
 ]);
-const SWITCHES = ['--json', '--quiet'];
+const SWITCHES = ['--json', '--quiet', '--spec'];
 
 /** Ipopt prints its iterations from this level on. */
 const IPOPT_TABLE_LEVEL = 5;
@@ -46,23 +49,29 @@ export function typedOptions(): [string, { kind: OptionKind; description: string
   return Object.entries(OPTIONS).filter(([, { kind }]) => kind !== 'program');
 }
 
-/** `environment` is the value of `auglag_options`; arguments override it. */
+/** `environment` is the value of `auglag_options`; a specification file overrides it, and arguments override both. */
 export function parseArguments(args: readonly string[], environment = ''): Invocation {
   const invocation: Invocation = { action: 'solve', file: undefined, json: false, quiet: false, options: {} };
   const assignments: [string, string][] = [];
-  for (const arg of args) {
+  let specFile: string | undefined;
+  for (let k = 0; k < args.length; k++) {
+    const arg = args[k];
     const action = ACTIONS.get(arg);
     const assignment = /^(?:--)?(\w+)=(.*)$/s.exec(arg);
     if (action === 'ampl') invocation.action = action;
     else if (action) return { ...invocation, action };
     else if (arg === '--json') invocation.json = true;
     else if (arg === '--quiet') invocation.quiet = true;
+    else if (arg === '--spec') specFile = args[++k] ?? '';
+    else if (arg.startsWith('--spec=')) specFile = arg.slice('--spec='.length);
     else if (assignment && !/\.(nl|json|[mc]?js)$/i.test(arg)) assignments.push([assignment[1], assignment[2]]);
     else if (arg.startsWith('-')) throw unknownFlag(arg);
     else if (invocation.file === undefined) invocation.file = arg;
     else throw new TypeError(`Give one file, not both ${invocation.file} and ${arg}. Options are written name=value.`);
   }
-  invocation.options = { ...toOptions(splitAssignments(environment)), ...toOptions(assignments) };
+  const spec = specFile === undefined ? undefined : readSpec(specFile, invocation.file);
+  invocation.solutionFile = spec?.solutionFile;
+  invocation.options = { ...toOptions(splitAssignments(environment)), ...spec?.options, ...toOptions(assignments) };
   return invocation;
 }
 

@@ -1,4 +1,5 @@
 import { writeFileSync } from 'node:fs';
+import { writeSolution } from '../algencan/files.js';
 import { SOLVE_CODES, solveCode, writeSol } from '../ampl/write-sol.js';
 import { resolveOptions, type SolveOptions } from '../lagrangian/options.js';
 import type { Iteration, Result, Status } from '../lagrangian/result.js';
@@ -42,7 +43,7 @@ export async function runCommand(args: readonly string[], importModule: Importer
     if (file === undefined) throw new TypeError(`No file was given.\n\n${HELP}`);
     resolveOptions(options); // before a large file is read
     return action === 'ampl'
-      ? solveForAmpl(file, options)
+      ? solveForAmpl(file, invocation)
       : solveForPeople(await loadFile(file, importModule), invocation);
   } catch (error) {
     complain(printable(messageOf(error)));
@@ -50,14 +51,15 @@ export async function runCommand(args: readonly string[], importModule: Importer
   }
 }
 
-function solveForPeople(problem: Model | Problem, { options, json, quiet }: Invocation): number {
+function solveForPeople(problem: Model | Problem, { options, json, quiet, solutionFile }: Invocation): number {
   const result = solveWithProgress(problem, { log: !json && !quiet, ...options }, json ? STDERR : STDOUT);
   const evaluator = problem instanceof Model ? modelEvaluator(problem) : callbackEvaluator(problem);
   print(json ? resultJson(result, evaluator) : printable(summary(result, evaluator)));
+  if (solutionFile) writeSolution(solutionFile, result.x, result.multipliers);
   return EXIT_CODES[result.status];
 }
 
-function solveForAmpl(name: string, options: SolveOptions): number {
+function solveForAmpl(name: string, { options, solutionFile }: Invocation): number {
   const { model, header, stub } = loadNl(name);
   let result: Result | undefined;
   let message = `auglag ${AUGLAG_VERSION}: `;
@@ -68,6 +70,7 @@ function solveForAmpl(name: string, options: SolveOptions): number {
     message += `failed\n${messageOf(error)}`;
   }
   writeFileSync(`${stub}.sol`, writeSol(header, message, result ? solveCode(result) : SOLVE_CODES.failure, result));
+  if (solutionFile && result) writeSolution(solutionFile, result.x, result.multipliers);
   print(printable(message));
   return 0;
 }

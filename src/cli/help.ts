@@ -2,7 +2,7 @@ import { ALIASES, typedOptions } from './arguments.js';
 
 const NAME_WIDTH = 27;
 
-export const HELP = `Usage: auglag FILE [name=value ...] [--json] [--quiet]
+export const HELP = `Usage: auglag FILE [name=value ...] [--spec FILE] [--json] [--quiet]
        auglag STUB -AMPL [name=value ...]
 
 Finds a local solution of a nonlinear program. FILE is one of
@@ -10,6 +10,7 @@ Finds a local solution of a nonlinear program. FILE is one of
   model.json     what JSON.stringify(model) wrote
   model.mjs      a module whose default export is a Model or a problem
 
+  --spec FILE    read options from a file of Algencan's keywords
   --json         print the result as JSON, and nothing else
   --quiet        print the summary without the iteration table
   -AMPL          read STUB.nl and write STUB.sol, for AMPL, Pyomo and JuMP
