@@ -40,8 +40,9 @@ export function answerAt(given: Evaluator, prepared: Prepared): Answer {
   // The gradient of the minimised Lagrangian; a bound's multiplier is whatever cancels its component.
   const gradient = boundMultipliers;
   lagrangianGradient(original)(x, 1, multipliers, gradient);
-  for (let i = 0; i < n; i++)
-    gradient[i] = lower[i] === upper[i] && prepared.differenced ? NaN : problem.sense * gradient[i];
+  // Differences cannot move a fixed variable, so its component is unknown if any differenced term enters it.
+  const unknown = prepared.differenced && (!given.gradient || normInf(multipliers) > 0);
+  for (let i = 0; i < n; i++) gradient[i] = unknown && lower[i] === upper[i] ? NaN : problem.sense * gradient[i];
   const optimality = projectedGradientNorm(
     x,
     gradient.map((g, i) => (lower[i] === upper[i] ? 0 : g)),

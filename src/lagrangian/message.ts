@@ -1,4 +1,4 @@
-import { type Evaluator, rowName } from '../problem/evaluator.js';
+import { type Evaluator, rowName, variableName } from '../problem/evaluator.js';
 import type { Settings } from './options.js';
 import type { Ending } from './trace.js';
 
@@ -12,6 +12,7 @@ export interface Circumstances {
   readonly differencedTolerance: number | undefined;
   /** Each row's violation. */
   readonly violations: Float64Array;
+  readonly boundMultipliers: Float64Array;
   /** For an evaluation error, what was undefined. */
   readonly fault: string | undefined;
   readonly advice: string | undefined;
@@ -28,6 +29,12 @@ export function messageFor(ending: Ending, problem: Evaluator, circumstances: Ci
     sentences.push(
       `First derivatives came from finite differences, with ${looser}optimality tolerance ${differencedTolerance.toExponential()}.`,
     );
+    const fixed = circumstances.boundMultipliers.findIndex(Number.isNaN);
+    if (fixed >= 0) {
+      sentences.push(
+        `The bound multiplier is NaN for variables with equal bounds, such as ${variableName(problem, fixed)}, since differences cannot move them; give the gradient${problem.m > 0 ? ' and the jacobian' : ''} to get it.`,
+      );
+    }
   }
   if (advice) sentences.push(advice);
   return sentences.join(' ');

@@ -35,7 +35,7 @@ export function minimize(evaluator: Evaluator, settings: Settings, hooks: Hooks 
     try {
       // Differencing a large start can outlast a limit; with exact derivatives the start is always judged first.
       clock.armed = !given.gradient;
-      const prepared = prepare(given, settings);
+      const prepared = prepare(given, settings, evaluator.start);
       context = new Context(prepared, settings, new Monitor(prepared, settings, hooks, clock), clock);
       traceSetup(context);
       ending = runPhases(context);
@@ -133,6 +133,7 @@ function assemble(
       feasible,
       acceptable,
       violations,
+      boundMultipliers,
       fault,
       differencedTolerance: context?.prepared.differenced ? context.monitor.test.tolerances.optimality : undefined,
       advice: solvers.find((solver) => solver.advice)?.advice,

@@ -2,7 +2,7 @@
 import type { InnerMethod } from '../gencan/gencan.js';
 import { UNBOUNDED_VALUE } from '../gencan/line-search.js';
 import { normInf } from '../linalg/vector.js';
-import { definedStart, withDefinedHessian } from '../problem/defined-start.js';
+import { definedStart, UndefinedFunction, withDefinedHessian } from '../problem/defined-start.js';
 import type { Differentiable, Evaluator, Reformulation } from '../problem/evaluator.js';
 import { lacksJacobian, withFirstDerivatives } from '../problem/first-differences.js';
 import { withoutFixedVariables } from '../problem/fixed-variables.js';
@@ -43,12 +43,11 @@ export interface Prepared {
   readonly userObjective: (objective: number) => number;
 }
 
-export function prepare(given: Evaluator, settings: Settings): Prepared {
+/** `ownStart` is the problem's start, which a warm start has replaced in `given`. */
+export function prepare(given: Evaluator, settings: Settings, ownStart: Float64Array): Prepared {
   const differenced = (!given.gradient && !settings.ignoreObjective) || lacksJacobian(given);
   const original = withFirstDerivatives(settings.ignoreObjective ? withoutObjective(given) : given);
-  const unchanged = (evaluator: Differentiable): Reformulation => ({ evaluator, restore: (x) => x });
-  const reduced = (settings.removeFixedVariables ? withoutFixedVariables : unchanged)(withDefinedHessian(original));
-  const slack = (settings.slacks ? withSlacks : unchanged)(reduced.evaluator);
+  const { reduced, slack } = reformulate(withDefinedHessian(original), settings);
 
   const start = definedStart(slack.evaluator);
   const norms = gradientNorms(slack.evaluator, start.x, start.gradient, start.jacobian);
@@ -58,8 +57,8 @@ export function prepare(given: Evaluator, settings: Settings): Prepared {
     matrixWanted: settings.innerSolver === 'newton' || settings.innerSolver === 'trust-region',
     differencedProducts: settings.hessianProducts === 'differenced',
   });
-  const factorsFor = (target: number): Factors =>
-    scaleFactors(norms, settings.scaling && (given.m > 0 || !settings.book) ? target : Infinity);
+  const factorsFor = (target: number, of = norms): Factors =>
+    scaleFactors(of, settings.scaling && (given.m > 0 || !settings.book) ? target : Infinity);
   const problem = scaled(complete, factorsFor(settings.book ? BOOK_GRADIENT : WORKING_GRADIENT));
   const { factors, sense } = problem;
 
@@ -77,13 +76,20 @@ export function prepare(given: Evaluator, settings: Settings): Prepared {
     optimality:
       settings.optimalityTolerance ?? (differenced ? DIFFERENCED_OPTIMALITY_TOLERANCE : EXACT_OPTIMALITY_TOLERANCE),
   };
+  let test = new StoppingTest(problem, factorsFor(BOOK_GRADIENT), tolerances, !settings.book);
+  if (settings.warmStart && !test.measure(iterate).solved && test.feasible && test.optimality <= test.unscaledLimit) {
+    // The test is scaled at the start. An earlier result must meet the one that it met before, not a stricter one.
+    const own = normsAtStart(reformulate({ ...original, start: ownStart }, settings).slack.evaluator);
+    const earlier = new StoppingTest(problem, factorsFor(BOOK_GRADIENT, own), tolerances, !settings.book);
+    if (earlier.measure(iterate).solved) test = earlier;
+  }
   const factorizable = !!problem.hessian && !!problem.jacobian;
   const multipliers = new Float64Array(problem.m);
   return {
     original,
     problem,
     iterate,
-    test: new StoppingTest(problem, factorsFor(BOOK_GRADIENT), tolerances, !settings.book),
+    test,
     innerMethod: innerMethod(settings, factorizable, given.n),
     factorizable,
     warm: !!settings.warmStart || (!!startMultipliers && normInf(startMultipliers) > 0),
@@ -98,6 +104,22 @@ export function prepare(given: Evaluator, settings: Settings): Prepared {
     },
     userObjective: (objective) => (sense * objective) / factors.objective,
   };
+}
+
+function reformulate(original: Differentiable, settings: Settings): Record<'reduced' | 'slack', Reformulation> {
+  const unchanged = (evaluator: Differentiable): Reformulation => ({ evaluator, restore: (x) => x });
+  const reduced = (settings.removeFixedVariables ? withoutFixedVariables : unchanged)(original);
+  return { reduced, slack: (settings.slacks ? withSlacks : unchanged)(reduced.evaluator) };
+}
+
+function normsAtStart(problem: Differentiable): Factors | undefined {
+  try {
+    const { x, gradient, jacobian } = definedStart(problem);
+    return gradientNorms(problem, x, gradient, jacobian);
+  } catch (error) {
+    if (error instanceof UndefinedFunction) return undefined;
+    throw error;
+  }
 }
 
 function innerMethod({ innerSolver, book }: Settings, factorizable: boolean, n: number): InnerMethod {

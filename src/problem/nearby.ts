@@ -14,7 +14,8 @@ export function nearbyPoint(
 ): void {
   for (let i = 0; i < centre.length; i++) {
     const xi = clamp(centre[i], lower[i], upper[i]);
-    const reach = Math.min(radius * Math.max(1, Math.abs(xi)), Math.min(radius, 1 / 2) * (upper[i] - lower[i]));
+    const width = upper[i] - lower[i];
+    const reach = Math.min(radius * Math.min(Math.max(1, Math.abs(xi)), width), width / 2);
     const move = reach * random();
     const inside = xi + move > lower[i] && xi + move < upper[i];
     out[i] = clamp(inside ? xi + move : xi - move, lower[i], upper[i]);
