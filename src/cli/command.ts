@@ -34,6 +34,7 @@ const EXIT_CODES: Record<Status, number> = {
 /** Runs the command to its end, and returns its exit code. */
 export async function runCommand(args: readonly string[], importModule: Importer): Promise<number> {
   try {
+    if (args[0] === 'worker' && !args.includes('-AMPL')) return await runWorker(args.slice(1), importModule);
     const invocation = parseArguments(args, process.env.auglag_options);
     const { action, file, options } = invocation;
     if (action !== 'solve' && action !== 'ampl') {
@@ -49,6 +50,12 @@ export async function runCommand(args: readonly string[], importModule: Importer
     complain(printable(messageOf(error)));
     return BAD_INPUT;
   }
+}
+
+/** The queue's code is loaded from beside dist/index.js, which is where the bundle sees itself. */
+async function runWorker(args: readonly string[], importModule: Importer): Promise<number> {
+  const loaded: unknown = await importModule(new URL('service/bullmq/command.js', import.meta.url).href);
+  return (loaded as typeof import('../service/bullmq/command.js')).runWorker(args, { print, complain });
 }
 
 function solveForPeople(problem: Model | Problem, { options, json, quiet, solutionFile }: Invocation): number {

@@ -4,6 +4,7 @@ const NAME_WIDTH = 27;
 
 export const HELP = `Usage: auglag FILE [name=value ...] [--spec FILE] [--json] [--quiet]
        auglag STUB -AMPL [name=value ...]
+       auglag worker --redis URL   (see auglag worker --help)
 
 Finds a local solution of a nonlinear program. FILE is one of
   problem.nl     an AMPL file, text or binary; problem.row and problem.col give names

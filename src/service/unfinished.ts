@@ -6,20 +6,24 @@ import type { Outcome, PlainOptions } from './task.js';
 
 export type Stop = 'aborted' | 'time-limit';
 
+/** How the solver's message begins. */
+export function headline(stop: Stop, { timeLimit }: PlainOptions): string {
+  return stop === 'aborted' ? 'Stopped on request' : `Reached the time limit of ${timeLimit} s`;
+}
+
 export function unstarted(stop: Stop, options: PlainOptions): Outcome {
   return { result: unfinished(stop, options, 0, undefined), maximize: false };
 }
 
 export function unfinished(status: Stop, options: PlainOptions, seconds: number, best: BestPoint | undefined): Result {
-  const headline = status === 'aborted' ? 'Stopped on request' : `Reached the time limit of ${options.timeLimit} s`;
   const infeasibility = best?.infeasibility ?? NaN;
   const feasible = infeasibility <= resolveOptions(options).feasibilityTolerance;
   const verdict = feasible ? 'feasible' : 'not known to be feasible';
   return {
     status,
     message: best
-      ? `${headline}. The solve did not respond, so its thread was ended. The best point is ${verdict}.`
-      : `${headline} before the solve began.`,
+      ? `${headline(status, options)}. The solve did not respond, so its thread was ended. The best point is ${verdict}.`
+      : `${headline(status, options)} before the solve began.`,
     x: best?.x ?? new Float64Array(0),
     objective: best?.objective ?? NaN,
     feasible,

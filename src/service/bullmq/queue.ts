@@ -1,0 +1,90 @@
+import { encodeModel } from '../../model/json.js';
+import { asModel, type Model } from '../../model/model.js';
+import type { ModelResult } from '../../model/result.js';
+import { checkKeys } from '../../problem/validate.js';
+import type { Formulation } from '../../model/formulation.js';
+import { Admission, DEFAULT_MAX_QUEUE } from '../admission.js';
+import { type CapturedJob, captureModel } from '../job.js';
+import type { MultistartResult } from '../minima.js';
+import { type MultistartOptions, runMultistart } from '../multistart.js';
+import { type AsyncOptions, checkCount, readTerms } from '../options.js';
+import type { ModelSource, Outcome, Task } from '../task.js';
+import { Client } from './client.js';
+import { CONNECTION_KEYS, type ConnectionOptions, readConnection } from './connection.js';
+
+export interface QueueOptions extends ConnectionOptions {
+  /** How many unfinished jobs this client may have. Default 10,000. */
+  maxQueue?: number;
+  /** How many starts of one multistart may be in Redis at once, each with a copy of the model. Default 64. */
+  parallelStarts?: number;
+}
+
+const DEFAULT_PARALLEL_STARTS = 64;
+
+/** Functions stay on this machine. */
+type Remote<Options> = Omit<Options, 'onIteration' | 'log'>;
+
+/** Sends models through Redis to `auglag worker` processes. It connects on first use, and stays so until `close`. */
+export class SolverQueue {
+  readonly #connection: Required<ConnectionOptions>;
+  readonly #admission: Admission;
+  readonly #parallelStarts: number;
+  #client: Promise<Client> | undefined;
+  #closed: Promise<void> | undefined;
+
+  constructor(options: QueueOptions) {
+    checkKeys(options, 'options', [...CONNECTION_KEYS, 'maxQueue', 'parallelStarts'], 'option');
+    const { maxQueue = DEFAULT_MAX_QUEUE, parallelStarts = DEFAULT_PARALLEL_STARTS } = options;
+    checkCount('maxQueue', maxQueue, 1, Infinity);
+    checkCount('parallelStarts', parallelStarts, 1);
+    this.#connection = readConnection(options);
+    this.#admission = new Admission('queue', maxQueue);
+    this.#parallelStarts = parallelStarts;
+  }
+
+  /** This client's unfinished jobs. A multistart counts as one. */
+  get pending(): number {
+    return this.#admission.pending;
+  }
+
+  /** `solve` on whichever worker is free. It waits for one as long as `timeLimit` and `signal` allow. */
+  solve(model: Model, options: Remote<AsyncOptions> = {}): Promise<ModelResult> {
+    return this.#admission.admit(async () => {
+      const terms = readTerms(options);
+      const job = capture(model);
+      return job.finish(await this.#run(terms, job.source), terms.options);
+    });
+  }
+
+  /** Spreads the starts over the workers. The answer is that of `multistart` on one machine. */
+  multistart(model: Model, options: Remote<MultistartOptions> = {}): Promise<MultistartResult> {
+    return this.#admission.admit(() => {
+      const job = capture(model);
+      return runMultistart(job, options, this.#parallelStarts, (task) => this.#run(task, job.source));
+    });
+  }
+
+  /** Refuses new jobs, waits for those that were accepted, and disconnects. */
+  close(): Promise<void> {
+    return (this.#closed ??= this.#admission.drain().then(async () => (await this.#client)?.close()));
+  }
+
+  async #run(task: Omit<Task, 'source'>, source: ModelSource): Promise<Outcome> {
+    if (task.onIteration || task.log) throw new TypeError('Options onIteration and log do not work through a queue.');
+    this.#client ??= Client.open(this.#connection).catch((error: unknown) => {
+      this.#client = undefined;
+      throw error;
+    });
+    return (await this.#client).run({ ...task, source });
+  }
+}
+
+function capture(given: Model): CapturedJob<ModelSource> {
+  const model = asModel(given);
+  if (!model) throw new TypeError('Only a Model can go through a queue: code and module paths never travel.');
+  return captureModel(model, toText);
+}
+
+function toText(formulation: Formulation): string {
+  return JSON.stringify(encodeModel(formulation));
+}
