@@ -1,0 +1,65 @@
+/** A map in the plane, and measures of it. */
+import type { Point } from '../support/svg.js';
+
+/** Indices of points, the first not repeated: counterclockwise round land, clockwise round a hole. */
+export type Ring = readonly number[];
+
+export interface Region {
+  readonly name: string;
+  /** The mainland and each island: an outer ring, then its holes. */
+  readonly polygons: readonly (readonly Ring[])[];
+  /** What the region's area is to be proportional to. */
+  readonly weight: number;
+}
+
+/** Neighbours share the points of their border, so it cannot tear. */
+export interface PlaneMap {
+  readonly points: readonly Point[];
+  readonly regions: readonly Region[];
+}
+
+export function edgesOf(rings: readonly Ring[]): [from: number, to: number][] {
+  return rings.flatMap((ring) => ring.map((from, k): [number, number] => [from, ring[(k + 1) % ring.length]]));
+}
+
+/** Positive if a, b, c turn counterclockwise. */
+function turn([ax, ay]: Point, [bx, by]: Point, [cx, cy]: Point): number {
+  return (bx - ax) * (cy - ay) - (by - ay) * (cx - ax);
+}
+
+export function signedArea(points: readonly Point[], rings: readonly Ring[]): number {
+  return edgesOf(rings).reduce((total, [a, b]) => total + turn(points[rings[0][0]], points[a], points[b]) / 2, 0);
+}
+
+export function areas({ points, regions }: PlaneMap): number[] {
+  return regions.map(({ polygons }) => signedArea(points, polygons.flat()));
+}
+
+/** Shares the map's area out by weight. */
+export function targetAreas(map: PlaneMap): number[] {
+  const totalArea = areas(map).reduce((total, area) => total + area, 0);
+  const totalWeight = map.regions.reduce((total, { weight }) => total + weight, 0);
+  return map.regions.map(({ weight }) => (weight / totalWeight) * totalArea);
+}
+
+/** The largest relative miss of a target. */
+export function worstAreaError(map: PlaneMap, targets: readonly number[]): number {
+  return areas(map).reduce((worst, area, j) => Math.max(worst, Math.abs(area / targets[j] - 1)), 0);
+}
+
+/** The pairs of border segments that cut through each other. Touching does not count. */
+export function countCrossings({ points, regions }: PlaneMap): number {
+  const edges = edgesOf(regions.flatMap(({ polygons }) => polygons.flat()));
+  const unique = new Map(edges.map(([a, b]) => [Math.min(a, b) * points.length + Math.max(a, b), [a, b]]));
+  const segments = [...unique.values()]
+    .map(([a, b]) => (points[a][0] <= points[b][0] ? [points[a], points[b]] : [points[b], points[a]]))
+    .sort(([a], [b]) => a[0] - b[0]);
+  let crossings = 0;
+  segments.forEach(([a, b], first) => {
+    for (let k = first + 1; k < segments.length && segments[k][0][0] <= b[0]; k++) {
+      const [c, d] = segments[k];
+      if (turn(a, b, c) * turn(a, b, d) < 0 && turn(c, d, a) * turn(c, d, b) < 0) crossings++;
+    }
+  });
+  return crossings;
+}
