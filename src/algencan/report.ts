@@ -67,6 +67,7 @@ export function setupLines(
   }[settings.hessianProducts];
   const inner = setup.innerSolver === 'truncated-newton' ? products : `linear solver ${settings.linearSolver}`;
   const accelerator = `on, with linear solver ${settings.book.accelerationLinearSolver}`;
+  const overruled = settings.innerSolver !== 'auto' && settings.innerSolver !== setup.innerSolver;
   return [
     'Problem',
     field('variables', n),
@@ -87,6 +88,9 @@ export function setupLines(
     field('second derivatives', source('hsub', 'hcsub', 'hlsub', 'hlpsub')),
     field('inner solver', `${setup.innerSolver}, with ${inner}`),
     field('acceleration', setup.acceleration === 'off' ? 'off' : accelerator),
+    ...(overruled
+      ? [`Warning: the ${settings.innerSolver} solver needs matrices, which these subroutines do not give.`]
+      : []),
     '',
   ];
 }

@@ -26,14 +26,9 @@ export const SUBROUTINES = [
 const TOLERANCES = ['epsfeas', 'epsopt'] as const;
 const THRESHOLDS = ['efstain', 'eostain', 'efacc', 'eoacc'] as const;
 const FILES = ['outputfnm', 'specfnm'] as const;
-const PARAMETERS = [
-  ...['n', 'x', 'l', 'u', 'm', 'lambda', 'equatn', 'linear', 'checkder', 'vparam', 'nvparam', 'coded'],
-  ...['jcnnzmax', 'hnnzmax', 'log'],
-  ...SUBROUTINES,
-  ...TOLERANCES,
-  ...THRESHOLDS,
-  ...FILES,
-];
+const PROBLEM = ['n', 'x', 'l', 'u', 'm', 'lambda', 'equatn', 'linear'];
+const CONTROLS = ['checkder', 'vparam', 'nvparam', 'coded', 'jcnnzmax', 'hnnzmax', 'log'];
+const PARAMETERS = [...PROBLEM, ...CONTROLS, ...SUBROUTINES, ...TOLERANCES, ...THRESHOLDS, ...FILES];
 
 /** Problem (10.1), checked and copied. */
 export interface BookProblem {
@@ -60,7 +55,7 @@ export function checkParameters(parameters: AlgencanParameters): BookProblem {
 
   const { equatn, linear = false, lambda } = parameters;
   const m = count(parameters.m ?? (isArrayLike(equatn) ? equatn.length : undefined), 'm');
-  if (m === undefined && (parameters.csub || equatn !== undefined)) {
+  if (m === undefined && (parameters.csub || parameters.fcsub || equatn !== undefined)) {
     throw new TypeError('m is missing: give the number of constraints, or equatn as an array');
   }
   if (m && equatn === undefined) throw new TypeError('equatn is missing: it says which constraints are equalities');
