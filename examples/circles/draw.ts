@@ -2,6 +2,7 @@ import { COLOURS, element, figure, frameAround } from '../support/svg.js';
 import { radius } from './problem.js';
 
 const SIZE = 520;
+const CAPTION_WIDTH = 280;
 
 /** The packing x as the text of an SVG file. Each circle is labelled with its radius. */
 export function drawPacking(x: Float64Array): string {
@@ -23,5 +24,8 @@ export function drawPacking(x: Float64Array): string {
       element('text', { x: cx, y: cy, dy: '0.35em', 'text-anchor': 'middle' }, String(radius(i))),
     );
   }
-  return figure([{ caption: `${w.toFixed(4)} × ${h.toFixed(4)} = ${(w * h).toFixed(7)}`, width, height, content }]);
+  const caption = `${w.toFixed(4)} × ${h.toFixed(4)} = ${(w * h).toFixed(7)}`;
+  const margin = Math.round(Math.max(0, CAPTION_WIDTH - width) / 2);
+  const centred = element('g', { transform: `translate(${margin} 0)` }, content);
+  return figure([{ caption, width: width + 2 * margin, height, content: [centred] }]);
 }

@@ -79,12 +79,16 @@ describe('a keyword', () => {
 
   it('reads any real with any exponent letter', () => {
     fc.assert(
-      fc.property(fc.double({ noNaN: true, noDefaultInfinity: true }), fc.constantFrom(...'dDeE'), (value, letter) => {
-        const { efacc } = combine(
-          readVparam([`acc-feasibility-threshold ${value.toExponential().replace('e', letter)}`]),
-        );
-        return efacc === value;
-      }),
+      fc.property(
+        fc.double({ noNaN: true, noDefaultInfinity: true }),
+        fc.constantFrom('d', 'D', 'e', 'E'),
+        (value, letter) => {
+          const { efacc } = combine(
+            readVparam([`acc-feasibility-threshold ${value.toExponential().replace('e', letter)}`]),
+          );
+          return efacc === value;
+        },
+      ),
       { seed: 1 },
     );
   });
