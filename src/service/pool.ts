@@ -6,7 +6,7 @@ import { captureJob, type Job } from './job.js';
 import type { MultistartResult } from './minima.js';
 import { type MultistartOptions, runMultistart } from './multistart.js';
 import { type AsyncOptions, checkCount, readTerms } from './options.js';
-import { Scheduler } from './scheduler.js';
+import { LEAST_HEAP_MB, Scheduler } from './scheduler.js';
 
 export interface PoolOptions {
   /** The most threads. Each starts when it is first needed. Default: one for each processor. */
@@ -27,7 +27,7 @@ export class SolverPool {
     const { workers = availableParallelism(), maxQueue = DEFAULT_MAX_QUEUE, maxHeapMb } = options;
     checkCount('workers', workers, 1);
     checkCount('maxQueue', maxQueue, 0, Infinity);
-    checkCount('maxHeapMb', maxHeapMb, 1);
+    checkCount('maxHeapMb', maxHeapMb, LEAST_HEAP_MB);
     this.#scheduler = new Scheduler(workers, maxHeapMb);
     this.#admission = new Admission('pool', workers + maxQueue);
   }

@@ -8,6 +8,9 @@ import { now, type Outcome, type Task } from './task.js';
 import { Thread, type ThreadOwner, type Ticket } from './thread.js';
 import { type Stop, unstarted } from './unfinished.js';
 
+/** A heap that runs out while its thread is being set up can take the process with it. */
+export const LEAST_HEAP_MB = 16;
+
 export class Scheduler {
   readonly size: number;
   readonly #maxHeapMb: number | undefined;

@@ -7,7 +7,7 @@ import { onAbort, onDeadline } from '../alarms.js';
 import { messageOf } from '../errors.js';
 import { checkCount, checkPositive, readTerms } from '../options.js';
 import type { PoolOptions } from '../pool.js';
-import { Scheduler } from '../scheduler.js';
+import { LEAST_HEAP_MB, Scheduler } from '../scheduler.js';
 import { now, type Outcome } from '../task.js';
 import { connect, CONNECTION_KEYS, type ConnectionOptions, readConnection } from './connection.js';
 import { decodeRequest, encodeError, encodeOutcome, KEEP_SECONDS, replyKey, stopKey } from './wire.js';
@@ -42,7 +42,7 @@ export async function startWorker(options: WorkerOptions): Promise<QueueWorker> 
   checkKeys(options, 'options', KEYS, 'option');
   const { workers = availableParallelism(), maxHeapMb, timeLimit, lease, grace, onError } = options;
   checkCount('workers', workers, 1);
-  checkCount('maxHeapMb', maxHeapMb, 1);
+  checkCount('maxHeapMb', maxHeapMb, LEAST_HEAP_MB);
   checkPositive('timeLimit', timeLimit);
   checkPositive('lease', lease);
   if (grace !== 0) checkPositive('grace', grace);

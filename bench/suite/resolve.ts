@@ -1,0 +1,43 @@
+// What a re-solve costs beside a cold solve, in model predictive control of the van der Pol system with N = 100.
+import { solve } from '../../src/index.js';
+import { control, type Tick } from '../../examples/mpc/controller.js';
+import { planner } from '../../examples/mpc/oscillator.js';
+
+const STEPS = 100;
+const TICKS = 200;
+const WARM_UP_ROUNDS = 3;
+const ROUNDS = 3;
+const DISTURBANCE = 0.3;
+
+const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
+const stepsOf = ({ iterations }: Tick['plan']): number => iterations.inner + iterations.acceleration;
+
+const rows = new Map<string, { seconds: number[]; steps: number[] }>();
+function note(name: string, seconds: number, plan: Tick['plan']): void {
+  if (plan.status !== 'solved') throw new Error(`${name}: ${plan.message}`);
+  if (!rows.has(name)) rows.set(name, { seconds: [], steps: [] });
+  rows.get(name)!.seconds.push(seconds);
+  rows.get(name)!.steps.push(stepsOf(plan));
+}
+
+for (let round = 0; round < WARM_UP_ROUNDS + ROUNDS; round++) {
+  if (round === WARM_UP_ROUNDS) rows.clear();
+  let phase = 0;
+  for (const { state, plan, seconds } of control(STEPS, TICKS, () => DISTURBANCE * Math.sin(++phase * phase))) {
+    note('re-solve: new state, warmStart', seconds, plan);
+    const { model } = planner(STEPS, state);
+    for (const name of ['cold: a new model, built beforehand', 'the same model again, no warmStart']) {
+      const began = performance.now();
+      const cold = solve(model);
+      note(name, (performance.now() - began) / 1000, cold);
+    }
+  }
+}
+
+const [warm] = rows.values();
+for (const [name, { seconds, steps }] of rows) {
+  const ratio = median(warm.seconds) / median(seconds);
+  console.log(
+    `${name.padEnd(38)} median ${(1000 * median(seconds)).toFixed(3)} ms, ${median(steps)} steps; re-solve / this = ${ratio.toFixed(2)}`,
+  );
+}
