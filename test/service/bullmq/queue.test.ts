@@ -21,7 +21,7 @@ afterAll(async () => {
 function clientOf(name: string, options = {}) {
   const queue = new SolverQueue({ redis: url, queue: name, ...options });
   const raw = new Queue(name, { connection: redis });
-  onTestFinished(async () => void (await Promise.all([queue.close(), raw.close()])));
+  onTestFinished(() => queue.close().then(() => raw.close()));
   const untilActive = (count: number) => vi.waitUntil(async () => (await raw.getActiveCount()) === count, PATIENTLY);
   return { queue, raw, untilActive };
 }
