@@ -4,6 +4,9 @@ project(auglag LANGUAGES CXX)
 option(AUGLAG_CHOLMOD "Build the optional CHOLMOD binary, if the library is there" ON)
 option(AUGLAG_WERROR "Treat compiler warnings as errors" OFF)
 option(AUGLAG_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+option(AUGLAG_PORTABLE "Link the C++ run-time library statically, and strip the binaries" OFF)
+option(AUGLAG_OLD_GLIBC "With AUGLAG_PORTABLE, need no more than glibc 2.17" OFF)
+set(AUGLAG_SUITESPARSE_SOURCE "" CACHE PATH "Compile AMD and LDL from this source tree instead of linking the system's")
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
@@ -29,17 +32,8 @@ if(AUGLAG_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
-find_path(EIGEN_INCLUDE_DIR Eigen/Core PATH_SUFFIXES eigen3)
-find_path(SUITESPARSE_INCLUDE_DIR amd.h PATH_SUFFIXES suitesparse)
-find_library(AMD_LIBRARY NAMES libamd.a amd)
-find_library(LDL_LIBRARY NAMES libldl.a ldl)
-find_library(SUITESPARSE_CONFIG_LIBRARY NAMES libsuitesparseconfig.a suitesparseconfig)
-if(NOT (EIGEN_INCLUDE_DIR AND SUITESPARSE_INCLUDE_DIR AND AMD_LIBRARY AND LDL_LIBRARY AND SUITESPARSE_CONFIG_LIBRARY))
-  message(FATAL_ERROR "auglag needs Eigen and SuiteSparse. Install them with one of:\n"
-    "  sudo apt-get install libeigen3-dev libsuitesparse-dev\n"
-    "  sudo dnf install eigen3-devel suitesparse-devel\n"
-    "  brew install eigen suite-sparse")
-endif()
+include(native/dependencies.cmake)
+include(native/linking.cmake)
 
 # The dense kernels, once for each instruction set. Keep the baseline first: of two copies of an inline function from
 # the standard library, the linker takes the first.
@@ -75,15 +69,14 @@ add_library(linalg STATIC
   native/refinement.cpp
   ${FRONT_OBJECTS})
 target_include_directories(linalg PUBLIC native)
-target_include_directories(linalg SYSTEM PRIVATE ${SUITESPARSE_INCLUDE_DIR})
-target_link_libraries(linalg PRIVATE ${AMD_LIBRARY} ${LDL_LIBRARY} ${SUITESPARSE_CONFIG_LIBRARY} ${CMAKE_DL_LIBS})
+target_link_libraries(linalg PRIVATE suitesparse ${CMAKE_DL_LIBS})
 
-find_library(CHOLMOD_LIBRARY cholmod)
-if(AUGLAG_CHOLMOD AND CHOLMOD_LIBRARY AND NOT WIN32)
+if(CHOLMOD_LIBRARY)
   add_library(auglag-cholmod MODULE native/cholmod_plugin.cpp)
   set_target_properties(auglag-cholmod PROPERTIES PREFIX "" SUFFIX ".so")
-  target_include_directories(auglag-cholmod SYSTEM PRIVATE ${SUITESPARSE_INCLUDE_DIR})
+  target_include_directories(auglag-cholmod SYSTEM PRIVATE ${CHOLMOD_INCLUDE_DIR})
   target_link_libraries(auglag-cholmod PRIVATE ${CHOLMOD_LIBRARY} ${CMAKE_DL_LIBS})
+  link_self_contained(auglag-cholmod)
 endif()
 
 # cmake-js supplies the Node-API headers.
@@ -98,10 +91,13 @@ if(CMAKE_JS_INC)
   elseif(MSVC)
     execute_process(COMMAND ${CMAKE_AR} /def:${CMAKE_JS_NODELIB_DEF} /out:${CMAKE_JS_NODELIB_TARGET}
       ${CMAKE_STATIC_LINKER_FLAGS})
-  else()
-    target_link_options(auglag PRIVATE -Wl,--exclude-libs,ALL -Wl,--gc-sections)
   endif()
+  link_self_contained(auglag)
 endif()
 
-add_executable(factorization_test EXCLUDE_FROM_ALL test/native/factorization_test.cpp)
-target_link_libraries(factorization_test PRIVATE linalg)
+# The npm package has no tests.
+if(EXISTS ${PROJECT_SOURCE_DIR}/test/native)
+  add_executable(factorization_test EXCLUDE_FROM_ALL test/native/factorization_test.cpp)
+  target_link_libraries(factorization_test PRIVATE linalg)
+  link_self_contained(factorization_test)
+endif()

@@ -55,7 +55,7 @@ Analysis::Analysis(KktPattern pattern, Settings settings)
   }
   if (settings_.choice == Backend::kCholmod && loadCholmod(settings_.cholmodPath).api == nullptr) {
     throw std::runtime_error("the 'cholmod' linear solver did not load (" + loadCholmod(settings_.cholmodPath).failure +
-                             "); install SuiteSparse (Debian: libsuitesparse-dev), or use 'auto'");
+                             "); install CHOLMOD (Debian: libcholmod3), or use 'auto'");
   }
 }
 

@@ -11,6 +11,8 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 const cli = join(root, 'dist', 'cli');
 const require = createRequire(import.meta.url);
 const { version } = require('../package.json');
+/** V8 checks the version that saved it, but not the processor. */
+const BYTECODE = `bundle.${process.platform}-${process.arch}.cache`;
 
 /** Replaces the file in one step, so that a command which is starting never reads half of it. */
 function publish(name, contents) {
@@ -26,7 +28,7 @@ function bundle(entry, options) {
 
 function buildCommand() {
   mkdirSync(cli, { recursive: true });
-  rmSync(join(cli, 'bundle.cache'), { force: true });
+  rmSync(join(cli, BYTECODE), { force: true });
   publish('package.json', '{ "type": "commonjs" }\n');
   publish('main.js', bundle('main.ts', { format: 'cjs' }));
   const body = bundle('command.ts', {
@@ -40,7 +42,7 @@ function buildCommand() {
   const prologue = `(function (require, directory) {\n'use strict';\nconst module = {}, moduleUrl = ${moduleUrl};\n`;
   publish('bundle.js', `${prologue}${body}return module.exports;\n})\n`.replace(/[^\0-\x7f]/g, escape));
   publish(
-    'bundle.cache',
+    BYTECODE,
     execFileSync(process.execPath, [join(root, 'scripts', 'save-bytecode.cjs'), join(cli, 'bundle.js')], {
       maxBuffer: Infinity,
     }),

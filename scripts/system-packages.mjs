@@ -1,33 +1,26 @@
-// Installs what Debian or Ubuntu lacks for building, testing or linting. Only the developer's set-up uses this;
-// installing the npm package never runs a package manager.
+// The system packages for building, testing, linting and packing. Only a developer's own commands install them;
+// installing the npm package never does.
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import { run } from './steps.mjs';
+
+/** @param {string} variable */
+const folders = (variable) => (process.env[variable] ?? '').split(delimiter).filter(Boolean);
 
 /** @param {string} name */
-export function hasProgram(name) {
-  return (process.env.PATH ?? '').split(delimiter).some((directory) => existsSync(join(directory, name)));
-}
-
-/** @param {string} path */
-const hasHeader = (path) => ['/usr/include', '/usr/local/include'].some((root) => existsSync(join(root, path)));
+const hasProgram = (name) => folders('PATH').some((folder) => existsSync(join(folder, name)));
 
 /**
- * For each purpose, the packages and how to tell that one is there.
- * @type {Record<string, Record<string, () => boolean>>}
+ * Looks where CMake does.
+ * @param {string} subfolder
+ * @param {string} header
  */
-const PACKAGES = {
-  build: {
-    'g++': () => hasProgram('c++'),
-    cmake: () => hasProgram('cmake'),
-    'ninja-build': () => hasProgram('ninja') || hasProgram('make'),
-    'libeigen3-dev': () => hasHeader('eigen3/Eigen/Core'),
-    'libsuitesparse-dev': () => hasHeader('suitesparse/amd.h'),
-    'libopenblas-dev': () => hasDebianPackage('libopenblas-dev'),
-  },
-  test: { 'redis-server': () => hasProgram('redis-server') },
-  lint: { 'clang-format': () => hasProgram('clang-format'), 'clang-tidy': () => hasProgram('clang-tidy') },
-};
+function hasHeader(subfolder, header) {
+  const prefixes = [...folders('CMAKE_PREFIX_PATH'), '/usr', '/usr/local', '/opt/homebrew', '/opt/local'];
+  const roots = [...folders('CMAKE_INCLUDE_PATH'), ...prefixes.map((prefix) => join(prefix, 'include'))];
+  return roots.some((root) => existsSync(join(root, subfolder, header)) || existsSync(join(root, header)));
+}
 
 /** @param {string} name */
 function hasDebianPackage(name) {
@@ -36,18 +29,77 @@ function hasDebianPackage(name) {
 }
 
 /**
- * @param {string[]} purposes
- * @param {(command: string, args: string[]) => void} run
+ * For each purpose, Debian's packages and how to tell that one is there.
+ * @type {Record<string, Record<string, () => boolean>>}
  */
-export function installSystemPackages(purposes, run) {
+const PACKAGES = {
+  build: {
+    'g++': () => hasProgram('c++') || hasProgram('g++') || process.env.CXX !== undefined,
+    cmake: () => hasProgram('cmake'),
+    'ninja-build': () => hasProgram('ninja') || hasProgram('make'),
+    'libeigen3-dev': () => hasHeader('eigen3', 'Eigen/Core'),
+    'libsuitesparse-dev': () => hasHeader('suitesparse', 'amd.h'),
+  },
+  blas: { 'libopenblas-dev': () => hasDebianPackage('libopenblas-dev') },
+  test: { 'redis-server': () => hasProgram('redis-server') },
+  lint: { 'clang-format': () => hasProgram('clang-format'), 'clang-tidy': () => hasProgram('clang-tidy') },
+  pack: {
+    'g++-aarch64-linux-gnu': () => hasProgram('aarch64-linux-gnu-g++'),
+    'g++-x86-64-linux-gnu': () => hasProgram('x86_64-linux-gnu-g++'),
+    'xz-utils': () => hasProgram('xz'),
+  },
+  'test-package': { git: () => hasProgram('git'), 'qemu-user': () => hasProgram('qemu-aarch64') },
+};
+
+/**
+ * The build packages under other package managers.
+ * @type {Record<string, { dnf: string, apk: string, brew: string }>}
+ */
+const OTHER_NAMES = {
+  'g++': { dnf: 'gcc-c++', apk: 'g++', brew: 'gcc' },
+  cmake: { dnf: 'cmake', apk: 'cmake', brew: 'cmake' },
+  'ninja-build': { dnf: 'make', apk: 'make', brew: 'ninja' },
+  'libeigen3-dev': { dnf: 'eigen3-devel', apk: 'eigen-dev', brew: 'eigen' },
+  'libsuitesparse-dev': { dnf: 'suitesparse-devel', apk: 'suitesparse-dev', brew: 'suite-sparse' },
+};
+
+/** @param {string[]} purposes */
+function missingPackages(purposes) {
   const unknown = purposes.find((purpose) => !Object.hasOwn(PACKAGES, purpose));
   if (unknown) throw new Error(`unknown purpose "${unknown}"; choose from ${Object.keys(PACKAGES).join(', ')}`);
-  // On other systems CMake names what is missing.
-  if (!hasProgram('apt-get')) return;
-  const missing = purposes
+  return purposes
     .flatMap((purpose) => Object.entries(PACKAGES[purpose]))
     .filter(([, present]) => !present())
     .map(([name]) => name);
+}
+
+/** What a build from source lacks, with the commands that install it; undefined if nothing. */
+export function missingBuildPackages() {
+  // Windows keeps its compiler off the PATH, so there CMake names what is missing.
+  const missing = process.platform === 'win32' ? [] : missingPackages(['build']);
+  if (missing.length === 0) return undefined;
+  /** @param {'dnf' | 'apk' | 'brew'} manager */
+  const names = (manager) => missing.map((name) => OTHER_NAMES[name][manager]).join(' ');
+  return [
+    'system packages are missing. Install them with one of',
+    `sudo apt-get install ${missing.join(' ')}`,
+    `sudo dnf install ${names('dnf')}`,
+    `sudo apk add ${names('apk')}`,
+    `brew install ${names('brew')}`,
+  ].join('\n  ');
+}
+
+/**
+ * Installs what Debian or Ubuntu lacks. On other systems, stops if the build lacks something.
+ * @param {string[]} purposes
+ */
+export function installSystemPackages(purposes) {
+  const missing = missingPackages(purposes);
+  if (!hasProgram('apt-get')) {
+    const message = purposes.includes('build') && missingBuildPackages();
+    if (message) throw new Error(message);
+    return;
+  }
   if (missing.length === 0) return;
 
   const isRoot = process.getuid?.() === 0;

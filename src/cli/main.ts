@@ -8,7 +8,7 @@ import { Script } from 'node:vm';
 
 function savedBytecode(): Buffer | undefined {
   try {
-    return readFileSync(`${__dirname}/bundle.cache`);
+    return readFileSync(`${__dirname}/bundle.${process.platform}-${process.arch}.cache`);
   } catch {
     return undefined;
   }

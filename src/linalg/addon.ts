@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 /** The back ends, in the order of `Backend` in native/analysis.h. */
@@ -71,11 +71,9 @@ function packageRoot(): string {
 
 function load(): { addon: Addon; directory: string } {
   const root = packageRoot();
-  const platform = `${process.platform}-${process.arch}`;
+  const platform = `${process.platform}-${process.arch}${existsSync('/etc/alpine-release') ? '-musl' : ''}`;
   const chosen = process.env.AUGLAG_NATIVE_DIR;
-  const directories = chosen
-    ? [chosen]
-    : [join(root, 'build', 'Release'), join(root, 'prebuilds', platform), join(root, 'prebuilds', `${platform}-musl`)];
+  const directories = chosen ? [resolve(chosen)] : [join(root, 'build', 'Release'), join(root, 'prebuilds', platform)];
   const failures: string[] = [];
   for (const directory of directories) {
     const file = join(directory, ADDON_FILE);
@@ -94,7 +92,15 @@ function load(): { addon: Addon; directory: string } {
     }
   }
   throw new Error(
-    `auglag could not load its native addon for ${platform}:\n  ${failures.join('\n  ')}\n` +
-      `Build it from source with "npm run setup" in ${root}.`,
+    `auglag could not load its native addon for ${platform}:\n  ${failures.join('\n  ')}\n${remedy(root, chosen)}`,
+  );
+}
+
+function remedy(root: string, chosen: string | undefined): string {
+  if (chosen) return `Unset AUGLAG_NATIVE_DIR, or point it to the folder that holds ${ADDON_FILE}.`;
+  if (existsSync(join(root, 'native', 'addon.cpp'))) return `Build it from source with "npm run setup" in ${root}.`;
+  return (
+    'auglag seems to have been bundled. Mark it as external in the bundler, ' +
+    `or copy node_modules/auglag/prebuilds/PLATFORM and name the copy in AUGLAG_NATIVE_DIR.`
   );
 }

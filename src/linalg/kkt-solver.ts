@@ -25,7 +25,8 @@ export interface KktSystem {
 
 const CHOLMOD_ADVICE =
   'The KKT matrix fills in heavily, and CHOLMOD, which would order it better, did not load. ' +
-  'Install it with "apt-get install libsuitesparse-dev", "dnf install suitesparse" or "brew install suite-sparse".';
+  'Install it with "apt-get install libcholmod3 libopenblas0". On a system without that package, build against its ' +
+  'own SuiteSparse with "npm explore auglag -- npm run setup".';
 
 const never = (): boolean => false;
 

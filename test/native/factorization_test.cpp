@@ -104,14 +104,16 @@ const char* check(Backend backend, int n, int m, bool dependent) {
 
 }  // namespace
 
-int main() try {
+/// An argument limits the number of variables, for an emulator's sake.
+int main(int count, char** arguments) try {
+  const int largest = count > 1 ? std::stoi(arguments[1]) : std::numeric_limits<int>::max();
   int failures = 0;
   int checks = 0;
   for (const Backend backend : {Backend::kDense, Backend::kLdl, Backend::kMultifrontal, Backend::kAuto}) {
     for (const int n : {5, 12, 40, 150, 400}) {
       for (const int m : {0, n / 2, n - 1}) {
         for (const bool dependent : {false, true}) {
-          if (dependent && m == 0) continue;
+          if (n > largest || (dependent && m == 0)) continue;
           checks++;
           const char* fault = check(backend, n, m, dependent);
           if (fault == nullptr) continue;
