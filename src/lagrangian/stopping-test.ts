@@ -82,7 +82,9 @@ export class StoppingTest {
   private measureVariables({ x, lagrangianGradient }: Iterate, book: Factors): number {
     const { lower, upper, factors } = this.problem;
     const [unscale, weight] = [1 / factors.objective, book.objective];
-    let [stationarity, optimality, slackness] = [0, 0, 0];
+    let stationarity = 0;
+    let optimality = 0;
+    let slackness = 0;
     for (let i = 0; i < x.length; i++) {
       const size = Math.abs(lagrangianGradient[i]) * unscale;
       const room = lagrangianGradient[i] > 0 ? x[i] - lower[i] : upper[i] - x[i];
@@ -98,9 +100,12 @@ export class StoppingTest {
   private measureRows({ c, multipliers }: Iterate, book: Factors): number {
     const { rowLower, rowUpper, factors } = this.problem;
     const { objective: weight, rows: weights } = book;
-    let [complementarity, infeasibility, relative, slackness, scaledComplementarity, scaledInfeasibility] = [
-      0, 0, 0, 0, 0, 0,
-    ];
+    let complementarity = 0;
+    let infeasibility = 0;
+    let relative = 0;
+    let slackness = 0;
+    let scaledComplementarity = 0;
+    let scaledInfeasibility = 0;
     for (let j = 0; j < c.length; j++) {
       const factor = factors.rows[j];
       const below = rowLower[j] - c[j];
