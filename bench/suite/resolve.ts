@@ -5,8 +5,8 @@ import { planner } from '../../examples/mpc/oscillator.js';
 
 const STEPS = 100;
 const TICKS = 200;
-const WARM_UP_ROUNDS = 3;
-const ROUNDS = 3;
+const WARM_UP_ROUNDS = 2;
+const ROUNDS = 2;
 const DISTURBANCE = 0.3;
 
 const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];

@@ -39,9 +39,10 @@ describe('a process that uses the pool', () => {
 });
 
 describe('resident memory', () => {
-  // A small young generation reaches its full size early. A native solver that leaked would cost several kilobytes.
+  // The flags make the heap reach its full size early. A native solver that leaked would cost several kilobytes.
   it.each(['loop', 'pool'])('levels off over 20,000 solves in a %s, some of them throwing', async (mode) => {
-    const report = JSON.parse(await node('--max-semi-space-size=2', 'test/service/memory.mjs', mode));
+    const flags = ['--max-semi-space-size=2', '--heap-growing-percent=10'];
+    const report = JSON.parse(await node(...flags, 'test/service/memory.mjs', mode));
     expect(report).toMatchObject({ solved: 18_000, thrown: 2000 });
     const [middle, end] = [report.megabytes.slice(7, 12), report.megabytes.slice(15)].map((part) => Math.min(...part));
     expect(end - middle).toBeLessThan(10);
