@@ -1,4 +1,4 @@
-import { Gencan, type InnerStop } from '../gencan/gencan.js';
+import { Gencan, type InnerMethod, type InnerStop } from '../gencan/gencan.js';
 import { KktSolver } from '../linalg/kkt-solver.js';
 import { ActiveSetNewton } from './active-set-newton.js';
 import { AugmentedLagrangian } from './augmented-lagrangian.js';
@@ -12,6 +12,18 @@ import type { Prepared } from './prepare.js';
 const DEFAULT_INNER_ITERATIONS = 1000;
 const MOST_FINISHING_STEPS = 10;
 
+/** Minimise the augmented Lagrangian with λ̄ and ρ over the box, until its projected gradient is within the tolerance. */
+export interface Subproblem {
+  readonly estimates: Float64Array;
+  readonly penalty: number;
+  /** The objective's weight. Default 1. */
+  readonly weight?: number;
+  readonly tolerance: number;
+  readonly maxSteps: number;
+  /** Default: the run's own. */
+  readonly method?: InnerMethod;
+}
+
 /** What the phases of one run share. Each part is built on first use, since most runs need few of them. */
 export class Context {
   readonly prepared: Prepared;
@@ -22,7 +34,8 @@ export class Context {
   readonly maxInnerIterations: number;
   readonly solver: KktSolver;
   readonly accelerationSolver: KktSolver;
-  private inner: { lagrangian: AugmentedLagrangian; gencan: Gencan } | undefined;
+  private lagrangian: AugmentedLagrangian | undefined;
+  private readonly gencans: Partial<Record<InnerMethod, Gencan>> = {};
   private barrierNewton: BarrierNewton | undefined;
   private activeSetNewton: ActiveSetNewton | undefined;
 
@@ -63,17 +76,17 @@ export class Context {
     return this.activeSetNewton.attempt(book ? steps : Math.min(steps, MOST_FINISHING_STEPS));
   }
 
-  /** Runs Gencan from the iterate on the augmented Lagrangian with λ̄, ρ and the objective's weight. */
+  /** Runs Gencan from the iterate. */
   runGencan(
-    [estimates, penalty, weight]: [Float64Array, number, number],
-    tolerance: number,
-    maxIterations: number,
-    afterStep: (lagrangian: AugmentedLagrangian, gencan: Gencan) => boolean,
+    { estimates, penalty, weight = 1, tolerance, maxSteps, method = this.prepared.innerMethod }: Subproblem,
+    afterStep: (gencan: Gencan) => boolean,
   ): InnerStop {
-    const { lagrangian, gencan } = (this.inner ??= this.createInner());
+    const lagrangian = (this.lagrangian ??= new AugmentedLagrangian(this.iterate));
+    const gencan = (this.gencans[method] ??= this.createGencan(lagrangian, method));
     const { trace } = this.monitor;
     if (!lagrangian.define(estimates, penalty, weight)) return 'no-progress';
-    return gencan.minimize(tolerance, maxIterations, () => {
+    return gencan.minimize(tolerance, maxSteps, () => {
+      if (this.solver.shift > 0) this.monitor.nonconvexSteps++;
       trace?.({
         kind: 'inner',
         step: gencan.lastStep,
@@ -85,20 +98,18 @@ export class Context {
         x: lagrangian.x,
         gradient: lagrangian.gradient,
       });
-      return afterStep(lagrangian, gencan);
+      return afterStep(gencan);
     });
   }
 
-  private createInner(): { lagrangian: AugmentedLagrangian; gencan: Gencan } {
+  private createGencan(lagrangian: AugmentedLagrangian, method: InnerMethod): Gencan {
     const { trace } = this.monitor;
-    const lagrangian = new AugmentedLagrangian(this.iterate);
-    const gencan = new Gencan(lagrangian, {
-      method: this.prepared.innerMethod,
+    return new Gencan(lagrangian, {
+      method,
       approximateProducts: this.settings.hessianProducts === 'approximate',
       solver: this.solver,
       rows: this.iterate.problem.m,
       onTrial: trace && ((step, value) => trace({ kind: 'trial', step, value })),
     });
-    return { lagrangian, gencan };
   }
 }

@@ -64,14 +64,17 @@ function minimizeViolation(context: Context): Feasibility {
   const { test } = monitor;
   if (test.measure(iterate).feasible) return 'feasible';
   const steps = settings.maxInnerIterations ?? MOST_STEPS;
-  const stop = context.runGencan([new Float64Array(iterate.problem.m), 1, 0], 0, steps, (_, { face }) => {
-    // The stopping test must see the true Lagrangian, with the objective in it.
-    iterate.combine(1);
-    monitor.record('feasibility', iterate);
-    iterate.combine(0);
-    if (settings.book) return test.feasible || isBookInfeasible(context);
-    return test.feasible || face.projectedGradient <= STATIONARY * test.scaledInfeasibility;
-  });
+  const stop = context.runGencan(
+    { estimates: new Float64Array(iterate.problem.m), penalty: 1, weight: 0, tolerance: 0, maxSteps: steps },
+    ({ face }) => {
+      // The stopping test must see the true Lagrangian, with the objective in it.
+      iterate.combine(1);
+      monitor.record('feasibility', iterate);
+      iterate.combine(0);
+      if (settings.book) return test.feasible || isBookInfeasible(context);
+      return test.feasible || face.projectedGradient <= STATIONARY * test.scaledInfeasibility;
+    },
+  );
   if (test.feasible) return 'feasible';
   if (settings.book) return isBookInfeasible(context) ? 'infeasible' : 'undecided';
   const stationary = violationGradient(iterate) <= NEARLY_STATIONARY * test.scaledInfeasibility;

@@ -3,14 +3,24 @@ import { normInf } from '../linalg/vector.js';
 import { type Clock, Halt } from './clock.js';
 import { type Iterate, Point } from './iterate.js';
 import type { Settings } from './options.js';
+import { T } from './tune.js';
 import type { Prepared } from './prepare.js';
 import type { Hooks, Iteration, Result } from './result.js';
 import type { StoppingTest } from './stopping-test.js';
+import type { Ending } from './trace.js';
 
 /** Kinds of point, worst first. Within a kind they compare by violation, objective, error and objective. */
 const RANK = { infeasible: 0, feasible: 1, acceptable: 2, solved: 3 } as const;
 /** Far from the origin, rounding alone violates a constraint by about this fraction of ‖x‖. */
 const ROUNDING_OF_ROWS = 1e-14;
+
+/** A descent is given up this many steps after it last halved the error of an acceptable point. */
+const STEPS_WHILE_ACCEPTABLE = 200;
+/** A descent that comes this near a known solution, relative to each variable's size, would only find it again. */
+const SAME_SOLUTION = 1e-3;
+
+/** Thrown to end a descent from inside any loop. */
+class Abandon extends Error {}
 
 /** Sees every iterate: tests it, counts it, remembers the best, tells the user, and enforces the limits. */
 export class Monitor {
@@ -19,11 +29,19 @@ export class Monitor {
   readonly best: Point;
   readonly trace: Hooks['trace'];
   accelerationAttempts = 0;
+  /** Steps whose Newton matrix had to be shifted. */
+  nonconvexSteps = 0;
   penalty = 0;
   /** What reached the best point. */
   bestPhase: Iteration['phase'] = 'start';
   private bestRank = -1;
+  private bestStep = 0;
   private bestScore = Infinity;
+  /** The steps at which the present descent is given up: for its allowance, and for lack of progress. */
+  private lastStep = Infinity;
+  private lastIdleStep = Infinity;
+  private errorToHalve = Infinity;
+  private knownSolution: Float64Array | undefined;
   private readonly prepared: Prepared;
   private readonly settings: Settings;
   private readonly hooks: Hooks;
@@ -62,15 +80,28 @@ export class Monitor {
     return this.bestRank === RANK.acceptable ? this.bestScore : Infinity;
   }
 
+  /** Runs one descent, and gives it up as `stalled` after `allowance` steps, or when it has nothing more to offer. */
+  descend(allowance: number, descent: () => Ending): Ending {
+    this.lastStep = this.steps + allowance;
+    this.lastIdleStep = this.errorToHalve = Infinity;
+    this.knownSolution = this.sawSolved ? this.best.x.slice() : undefined;
+    try {
+      return descent();
+    } catch (error) {
+      if (error instanceof Abandon) return 'stalled';
+      throw error;
+    }
+  }
+
   /** Takes note of a new iterate, and returns whether it is a solution. */
   record(phase: Iteration['phase'], iterate: Iterate): boolean {
     const { iterations, settings } = this;
     const test = this.test.measure(iterate, !!settings.book && phase === 'acceleration');
     if (phase === 'acceleration' || phase === 'outer') iterations[phase]++;
-    else if (phase !== 'start') iterations.inner++;
+    else if (phase !== 'start' && phase !== 'restart') iterations.inner++;
     const objective = this.prepared.userObjective(iterate.objective);
     const unbounded = this.isUnbounded(iterate);
-    if (unbounded) this.bestRank = -1;
+    if (unbounded && !this.sawSolved) this.bestRank = -1;
     this.remember(iterate, objective, phase);
 
     const { infeasibility, optimality, solved } = test;
@@ -84,13 +115,22 @@ export class Monitor {
       penalty: this.penalty,
       seconds: this.clock.seconds,
     });
-    if (unbounded) throw new Halt('unbounded');
+    if (unbounded) throw this.sawSolved && !T('unb', 0) ? new Abandon() : new Halt('unbounded');
     if (verdict === false) throw new Halt('aborted');
     if (solved) return true;
     if (this.steps >= settings.maxIterations) throw new Halt('iteration-limit');
     this.clock.armed = true;
     this.clock.poll();
+    if (!settings.book && this.isSpent(iterate)) throw new Abandon();
     return false;
+  }
+
+  private isSpent({ x }: Iterate): boolean {
+    const { test, steps, knownSolution } = this;
+    if (test.acceptable && test.error < this.errorToHalve / 2)
+      [this.errorToHalve, this.lastIdleStep] = [test.error, steps + STEPS_WHILE_ACCEPTABLE];
+    if (steps >= this.lastStep || steps >= this.lastIdleStep) return true;
+    return !!knownSolution && isNear(x, knownSolution);
   }
 
   traceAcceleration(iterate: Iterate, shift: number): void {
@@ -119,7 +159,10 @@ export class Monitor {
     if (test.solved) [rank, score] = [RANK.solved, iterate.objective];
     else if (test.acceptable) [rank, score] = [RANK.acceptable, test.error];
     else if (test.feasible) [rank, score] = [RANK.feasible, iterate.objective];
-    if (rank < this.bestRank || (rank === this.bestRank && !(score <= this.bestScore))) return;
+    // A solution one step after the best one refines it, even if it is a little higher.
+    const refines = rank === RANK.solved && this.bestStep === this.steps - 1;
+    if (rank < this.bestRank || (rank === this.bestRank && !(score <= this.bestScore) && !refines)) return;
+    this.bestStep = this.steps;
     [this.bestRank, this.bestScore, this.bestPhase] = [rank, score, phase];
     this.best.copy(iterate);
     this.hooks.onBest?.(
@@ -129,4 +172,10 @@ export class Monitor {
       test.infeasibility,
     );
   }
+}
+
+function isNear(x: Float64Array, to: Float64Array): boolean {
+  for (let i = 0; i < x.length; i++)
+    if (Math.abs(x[i] - to[i]) > SAME_SOLUTION * (SAME_SOLUTION + Math.abs(to[i]))) return false;
+  return true;
 }

@@ -42,6 +42,8 @@ export interface SolveOptions {
   slacks?: boolean;
   /** Only look for a feasible point. Default false. */
   ignoreObjective?: boolean;
+  /** After negative curvature, descend once more from the start by another path and keep the lower solution. Default true. */
+  secondDescent?: boolean;
   /** The first penalty ρ. Default: chosen from the start. */
   initialPenalty?: number;
   /** The run stalls when ρ passes this. Default 1e20. */
@@ -71,6 +73,7 @@ export const OPTIONS: Record<keyof SolveOptions, { readonly kind: OptionKind; re
   removeFixedVariables: { kind: 'boolean', description: 'drop variables with equal bounds (true)' },
   slacks: { kind: 'boolean', description: 'turn inequalities into equalities with slacks (false)' },
   ignoreObjective: { kind: 'boolean', description: 'only look for a feasible point (false)' },
+  secondDescent: { kind: 'boolean', description: 'try a second path on nonconvex problems (true)' },
   initialPenalty: { kind: 'positive', description: 'the first penalty (chosen from the start)' },
   maxPenalty: { kind: 'positive', description: 'the largest penalty (1e20)' },
 };
@@ -103,6 +106,7 @@ const DEFAULTS = {
   removeFixedVariables: true,
   slacks: false,
   ignoreObjective: false,
+  secondDescent: true,
   maxPenalty: 1e20,
 } as const satisfies SolveOptions;
 

@@ -50,7 +50,10 @@ export class OuterLoop {
     this.barrier = barrier;
     this.before = new Point(iterate.problem.n, iterate.problem.m);
     this.estimates = iterate.multipliers.slice();
-    this.penalty = new Penalty(settings.initialPenalty ?? Penalty.balanced(iterate) * (barrier ? T('rhoB', 10) : 1));
+    this.penalty = new Penalty(
+      settings.initialPenalty ??
+        (barrier ? Math.max(T('rhoMin', 100), Penalty.balanced(iterate) * T('rhoB', 10)) : Penalty.balanced(iterate)),
+    );
     this.tolerance = barrier ? T('tolB', 1e-1) : Math.sqrt(monitor.test.tolerances.optimality);
   }
 
@@ -106,6 +109,7 @@ export class OuterLoop {
         stop === 'converged' || probing,
       );
       if (probing) penalty.value = Penalty.balanced(iterate);
+      if (k === 0 && this.barrier && T('rebal', 0)) penalty.value = Math.max(penalty.value, Penalty.balanced(iterate));
       if (
         this.barrier &&
         test.scaledInfeasibility > T('slowB', 0.1) * this.leastViolation &&
@@ -114,7 +118,7 @@ export class OuterLoop {
       )
         penalty.raise();
       this.tolerance = this.barrier
-        ? Math.max(TOLERANCE_SHARE * this.tolerance, 1e-20)
+        ? Math.max(TOLERANCE_SHARE * this.tolerance, Math.min(this.tolerance, T('tie', 0.1) * infeasibility), 1e-20)
         : Math.max(test.sufficientGradient / 2, Math.min(this.tolerance, TOLERANCE_SHARE * infeasibility));
       if (this.accelerate(stop)) return 'solved';
       const ending = settings.book ? undefined : (this.watchViolation() ?? this.watchError());
@@ -139,11 +143,11 @@ export class OuterLoop {
         ? context.barrier.minimize(estimates, penalty.value, tolerance, Math.min(maxSteps, T('stepsB', 200)), fresh)
         : 'no-progress';
       if (stop === 'solved') return 'converged';
-      if (stop !== 'no-progress') return stop;
+      if (stop !== 'no-progress' && stop !== 'slow') return stop;
       this.moveTo(this.barrierReady ? iterate : this.before);
       this.barrier = ++this.barrierFailures < T('failB', 2);
     }
-    return context.runGencan([estimates, penalty.value, 1], tolerance, maxSteps, () =>
+    return context.runGencan({ estimates, penalty: penalty.value, tolerance, maxSteps }, () =>
       monitor.record('inner', iterate),
     );
   }

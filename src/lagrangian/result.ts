@@ -45,8 +45,8 @@ export interface Result {
 
 /** What `onIteration` receives: the state after a step, in the user's units. */
 export interface Iteration {
-  /** What took the step; `start` reports the starting point. */
-  phase: 'start' | 'acceleration' | 'inner' | 'outer' | 'feasibility';
+  /** What took the step; `start` reports the starting point, and `restart` a return to it for a second descent. */
+  phase: 'start' | 'restart' | 'acceleration' | 'inner' | 'outer' | 'feasibility';
   /** Steps so far: inner iterations and acceleration steps together. */
   iteration: number;
   outerIteration: number;

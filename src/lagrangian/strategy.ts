@@ -1,18 +1,24 @@
 /** The order in which a run tries its phases. */
 import { isWithinThresholds } from './book-tests.js';
+import { solveInBox, solveInBoxAnotherWay } from './box.js';
 import type { Context } from './context.js';
 import { seekFeasibility } from './feasibility.js';
 import { Point } from './iterate.js';
 import { OuterLoop, traceOuter } from './outer-loop.js';
 import { leaveSaddle } from './saddle.js';
+import { secondDescentSteps } from './second-descent.js';
 import type { Ending } from './trace.js';
 import { T } from './tune.js';
 
 const MOST_SADDLES = 3;
+/** A descent from a saddle point may take this many steps, and twice those that led there. */
+const STEPS_FROM_SADDLE = 100;
 const WARM_MU = 1e-4;
+/** The first acceleration gives up after this many steps that do not halve the error. */
+const FIRST_PATIENCE = 200;
 
 export function runPhases(context: Context): Ending {
-  const { iterate, monitor, prepared, settings, solver } = context;
+  const { iterate, monitor, prepared, settings } = context;
   const start = new Point(iterate.problem.n, iterate.problem.m);
   start.copy(iterate);
   const solvedAtStart = monitor.record('start', iterate);
@@ -21,65 +27,70 @@ export function runPhases(context: Context): Ending {
   if (iterate.problem.n === 0) return settleWithoutVariables(context);
   if (settings.ignoreObjective) return solvedAtStart ? 'solved' : findFeasiblePoint(context, start);
 
-  let ending = solvedAtStart ? 'solved' : solveFrom(context, start, prepared.warm);
-  for (let saddles = 0; ending === 'solved' && saddles < MOST_SADDLES && !settings.book; saddles++) {
-    // A last factorisation that needed no shift has already shown that the curvature is right.
-    const proven = solver.factorizations > 0 && solver.shift === 0;
-    if (proven || !prepared.factorizable || !leaveSaddle(context)) break;
-    const saddle = monitor.bestObjective;
-    ending = solveFrom(context, start, true, true);
-    if (!(monitor.bestObjective < saddle)) break;
+  let ending = solvedAtStart ? 'solved' : monitor.descend(Infinity, () => descendFirst(context, start));
+  if (settings.book) return ending;
+  if (ending === 'solved') leaveSaddles(context, start);
+  const steps = secondDescentSteps(context, ending);
+  if (steps > 0) {
+    const second = monitor.descend(steps, () => descendAgain(context, start));
+    if (!monitor.sawSolved && monitor.acceptableError === Infinity && second !== 'stalled') ending = second;
   }
-  return ending;
+  return monitor.sawSolved ? 'solved' : ending;
 }
 
-function solveFrom(context: Context, start: Point, warm: boolean, afterSaddle = false): Ending {
+function descendFirst(context: Context, start: Point): Ending {
+  const { iterate, prepared, settings } = context;
+  if (iterate.problem.m === 0) return solveInBox(context);
+  const near = settings.book ? settings.maxOuterIterations > 0 && isWithinThresholds(context) : prepared.warm;
+  return near && context.finishByNewton() ? 'solved' : descend(context, start, prepared.warm);
+}
+
+/** The early acceleration, and if that fails the augmented Lagrangian from where it stopped. */
+function descend(context: Context, start: Point, warm: boolean): Ending {
   const { iterate, monitor, settings } = context;
-  const early = context.acceleration === 'early';
-  if (iterate.problem.m === 0) return solveInBox(context, start, early && !warm);
-  const near = settings.book ? settings.maxOuterIterations > 0 && isWithinThresholds(context) : warm && !afterSaddle;
-  if (near && context.finishByNewton()) return 'solved';
-  if (!early || settings.maxOuterIterations === 0) return new OuterLoop(context, start, false).run();
+  if (context.acceleration !== 'early' || settings.maxOuterIterations === 0)
+    return new OuterLoop(context, start, false).run();
 
   const { barrier } = context;
   const origin = new Point(iterate.problem.n, iterate.problem.m);
   origin.copy(iterate);
+  const known = monitor.bestObjective;
   monitor.accelerationAttempts++;
   const ready = warm ? barrier.startWarm(WARM_MU) : barrier.startCold();
-  const stop = ready ? barrier.accelerate(settings.maxAccelerationIterations, T('patience0', 200)) : 'no-progress';
+  const stop = ready
+    ? barrier.accelerate(settings.maxAccelerationIterations, T('patience0', FIRST_PATIENCE))
+    : 'no-progress';
   if (T('debug', 0)) console.log('ACCEL', stop);
-  if (stop === 'solved') return stop;
+  if (stop === 'solved' || (monitor.sawSolved && monitor.bestObjective < known)) return 'solved';
   if (monitor.acceptableError < Infinity) {
     iterate.moveTo(monitor.best);
     if (context.finishByNewton()) return 'solved';
     return new OuterLoop(context, start, false).run();
   }
-  if (T('fromOrigin', 0) || !ready || stop === 'unbounded') iterate.copy(origin);
-  iterate.multipliers.set(origin.multipliers);
-  iterate.refresh();
-  const ending = new OuterLoop(context, start, settings.innerSolver === 'auto').run();
-  if (ending === 'solved' || ending === 'infeasible' || monitor.acceptableError < Infinity || afterSaddle)
-    return ending;
-  if (monitor.iterations.outer >= settings.maxOuterIterations) return ending;
+  if (ready && T('cont', 1) && stop === 'slow' && monitor.test.scaledInfeasibility < T('contTol', 1e-4))
+    return new OuterLoop(context, start, false).run();
   iterate.moveTo(origin);
-  return new OuterLoop(context, start, false).run();
+  return new OuterLoop(context, start, settings.innerSolver === 'auto').run();
 }
 
-/** Without rows there is one subproblem, and Gencan solves it. */
-function solveInBox(context: Context, start: Point, early: boolean): Ending {
-  const { iterate, monitor, settings } = context;
-  if (early && T('boxBarrier', 0) && context.barrier.state.limits.count > 0) {
-    if (context.barrier.startCold() && context.barrier.accelerate(settings.maxAccelerationIterations, 100) === 'solved')
-      return 'solved';
-    iterate.moveTo(monitor.best);
+function descendAgain(context: Context, start: Point): Ending {
+  const { iterate, monitor } = context;
+  iterate.moveTo(start);
+  monitor.record('restart', iterate);
+  return iterate.problem.m === 0 ? solveInBoxAnotherWay(context) : new OuterLoop(context, start, false).run();
+}
+
+function leaveSaddles(context: Context, start: Point): void {
+  const { iterate, monitor, prepared, solver } = context;
+  for (let saddles = 0; saddles < MOST_SADDLES && prepared.factorizable; saddles++) {
+    // A last factorisation that needed no shift has already shown that the curvature is right.
+    if ((solver.factorizations > 0 && solver.shift === 0) || !leaveSaddle(context)) return;
+    const saddle = monitor.bestObjective;
+    const ending = monitor.descend(STEPS_FROM_SADDLE + 2 * monitor.steps, () =>
+      iterate.problem.m === 0 ? solveInBox(context) : descend(context, start, true),
+    );
+    if (ending !== 'solved' || !(monitor.bestObjective < saddle)) return;
   }
-  const stop = context.runGencan([start.multipliers, 1, 1], 0, context.maxInnerIterations, () =>
-    monitor.record('inner', iterate),
-  );
-  traceOuter(context, stop);
-  if (monitor.test.measure(iterate).solved) return 'solved';
-  if (stop === 'iteration-limit') return stop;
-  return context.finishByNewton() ? 'solved' : 'stalled';
 }
 
 function findFeasiblePoint(context: Context, start: Point): Ending {

@@ -5,7 +5,7 @@
  */
 import { UNBOUNDED_VALUE } from '../../gencan/line-search.js';
 import type { KktSolver } from '../../linalg/kkt-solver.js';
-import { normInf } from '../../linalg/vector.js';
+import { dot, normInf } from '../../linalg/vector.js';
 import type { ScaledProblem } from '../../problem/scaling.js';
 import type { Iterate } from '../iterate.js';
 import type { Monitor } from '../monitor.js';
@@ -14,7 +14,7 @@ import { FilterSearch } from './search.js';
 import { BarrierState } from './state.js';
 import { T } from '../tune.js';
 
-export type BarrierStop = 'solved' | 'converged' | 'no-progress' | 'iteration-limit' | 'unbounded';
+export type BarrierStop = 'solved' | 'converged' | 'no-progress' | 'slow' | 'iteration-limit' | 'unbounded';
 
 const FIRST_MU = 0.1;
 const FIRST_PUSH = 1e-2;
@@ -24,7 +24,8 @@ const ERROR_RATIO = 10;
 const MU_FACTOR = 0.2;
 const MU_EXPONENT = 1.5;
 /** The share of the feasibility tolerance by which inequalities are widened. */
-const RELAXATION_SHARE = 0.1;
+const RELAXATION_SHARE = 0.9999;
+const MOST_POLISHES = 2;
 const MOST_STEPS_WHILE_ACCEPTABLE = 12;
 
 export class BarrierNewton {
@@ -94,11 +95,12 @@ export class BarrierNewton {
     const { iterate } = state;
     search.restart();
     search.tiny = false;
-    let [idle, bestError, absorbed, tinySteps, short] = [0, Infinity, false, 0, 0];
+    let [damping, calm] = [0, 0];
+    let [idle, bestError, absorbed, tinySteps, short, polishes] = [0, Infinity, false, 0, 0, 0];
     for (let steps = 0; steps < maxSteps; steps++) {
       if (this.lowerMu(tolerance, steps > 0)) return 'converged';
       state.limits.target.fill(state.mu);
-      if (!direction.factorize() || !direction.solve(state.residual)) return 'no-progress';
+      if (!direction.factorize(damping) || !direction.solve(state.residual)) return 'no-progress';
       if (!search.advance()) {
         if (T('debug', 0)) console.log('search failed');
         if (phase === 'acceleration' || absorbed) return 'no-progress';
@@ -108,6 +110,15 @@ export class BarrierNewton {
         continue;
       }
       absorbed = false;
+      if (search.backtracks >= T('lmB', 3)) {
+        const dx = direction.step.subarray(0, iterate.x.length);
+        const wanted = T('lmC', 1) * (Math.abs(search.slope) / dot(dx, dx)) * 2 ** search.backtracks;
+        if (wanted < Infinity) damping = Math.max(direction.solver.shift, wanted);
+      } else if (search.backtracks === 0) {
+        damping = ++calm > T('lmCalm', 3) ? 0 : damping / T('lmD', 10);
+      }
+      if (search.backtracks > 0) calm = 0;
+      if (direction.solver.shift > 0) monitor.nonconvexSteps++;
       const solved = monitor.record(phase, iterate);
       const { test } = monitor;
       if (T('debug', 0))
@@ -140,7 +151,8 @@ export class BarrierNewton {
           direction.solver.backend,
         );
       if (phase === 'acceleration') monitor.traceAcceleration(iterate, direction.solver.shift);
-      if (solved) return 'solved';
+      if (solved && (phase === 'inner' || polishes++ === MOST_POLISHES || this.isObjectiveSettled())) return 'solved';
+      if (!solved && polishes > 0) return 'solved';
       if (iterate.objective < UNBOUNDED_VALUE && !test.feasible) return 'unbounded';
       tinySteps = search.tiny ? tinySteps + 1 : 0;
       if (tinySteps > 3) return 'no-progress';
@@ -153,9 +165,17 @@ export class BarrierNewton {
       }
       const error = Math.max(test.error, test.complementarity, test.stationarity);
       if (error < bestError / 2) [bestError, idle] = [error, 0];
-      else if (++idle >= (test.acceptable ? MOST_STEPS_WHILE_ACCEPTABLE : patience)) return 'no-progress';
+      else if (++idle >= (test.acceptable ? MOST_STEPS_WHILE_ACCEPTABLE : patience))
+        return phase === 'inner' ? 'no-progress' : 'slow';
     }
     return 'iteration-limit';
+  }
+
+  /** Many residuals, each within the tolerance, can add up to an error λᵀr in the objective that is not. */
+  private isObjectiveSettled(): boolean {
+    const { iterate, residual } = this.state;
+    const { optimality } = this.monitor.test.tolerances;
+    return Math.abs(dot(iterate.multipliers, residual)) <= optimality * Math.max(1, Math.abs(iterate.objective));
   }
 
   /** Lowers μ while the barrier problem is solved well enough. True once that holds with μ at the tolerance. */

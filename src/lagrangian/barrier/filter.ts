@@ -2,6 +2,8 @@
  * The progress test of Wächter & Biegler (2006). A trial must lower the violation θ or the merit φ, and no remembered
  * pair (θ, φ) may beat it in both. Where θ is small and the step promises much more in φ, Armijo's rule on φ decides.
  */
+import { T } from '../tune.js';
+const SHORT = T('shortM', 1e-2);
 const VIOLATION_MARGIN = 1e-5;
 const MERIT_MARGIN = 1e-8;
 const ARMIJO = 1e-8;
@@ -61,7 +63,7 @@ export class Filter {
     const improves =
       this.violation <= this.small && this.promisesDescent(alpha)
         ? this.descends(alpha, merit)
-        : this.improvesEither(violation, merit);
+        : this.improvesEither(alpha, violation, merit);
     this.blocked = improves && this.dominated(violation, merit);
     return improves && !this.blocked;
   }
@@ -69,8 +71,13 @@ export class Filter {
   /** After an accepted step that was not plain descent, forbids a return to the point that it left. */
   remember(alpha: number, merit: number): void {
     if (this.promisesDescent(alpha) && this.descends(alpha, merit)) return;
-    this.violations.push((1 - VIOLATION_MARGIN) * this.violation);
+    this.violations.push(this.lowerViolation(alpha));
     this.merits.push(this.merit - MERIT_MARGIN * this.violation);
+  }
+
+  /** A step that a bound cuts very short cannot gain the whole margin, even on linear rows. */
+  private lowerViolation(alpha: number): number {
+    return (1 - Math.min(VIOLATION_MARGIN, SHORT * alpha)) * this.violation;
   }
 
   private dominated(violation: number, merit: number): boolean {
@@ -89,12 +96,11 @@ export class Filter {
     return merit - this.merit - ARMIJO * alpha * this.slope <= ROUNDING * Math.abs(this.merit);
   }
 
-  private improvesEither(violation: number, merit: number): boolean {
+  private improvesEither(alpha: number, violation: number, merit: number): boolean {
     const rise = merit - this.merit;
     if (rise > LARGEST_MERIT_GROWTH * Math.max(10, Math.abs(this.merit))) return false;
     return (
-      violation <= (1 - VIOLATION_MARGIN) * this.violation ||
-      rise + MERIT_MARGIN * this.violation <= ROUNDING * Math.abs(this.merit)
+      violation <= this.lowerViolation(alpha) || rise + MERIT_MARGIN * this.violation <= ROUNDING * Math.abs(this.merit)
     );
   }
 }

@@ -23,6 +23,7 @@ export class FilterSearch {
   length = 0;
   backtracks = 0;
   tiny = false;
+  slope = 0;
   private readonly state: BarrierState;
   private readonly direction: Direction;
   private readonly trial: Float64Array;
@@ -67,6 +68,7 @@ export class FilterSearch {
       state.softness * dot(iterate.multipliers, direction.multiplierStep) +
       limits.slope(direction.step, state.mu);
     filter.from(state.violation, state.merit(iterate.objective, iterate.multipliers, limits.gap), slope);
+    this.slope = slope;
     const shortest = filter.shortestStep();
     this.tiny = this.isTiny();
 

@@ -63,7 +63,7 @@ export class BarrierState {
     const n = w.length - c.length;
     let sum = 0;
     for (let j = 0; j < c.length; j++) {
-      out[j] = idle[j] ? 0 * c[j] : c[j] - w[n + j] - softness * (multipliers[j] - estimates[j]);
+      out[j] = idle[j] ? c[j] - c[j] : c[j] - w[n + j] - softness * (multipliers[j] - estimates[j]);
       sum += Math.abs(out[j]);
     }
     return sum;

@@ -1,0 +1,39 @@
+/**
+ * On a nonconvex problem the local minimum that a run finds depends on its path. Barrier steps cross the middle of the
+ * feasible region, while Gencan's keep to the faces near the start, and neither is the better one more often. So a run
+ * that met negative curvature goes down a second time from the start, the other way, and keeps the lower solution.
+ *
+ * The second descent may take a few steps for each step of the first that met negative curvature, and a few
+ * milliseconds' worth besides. Its allowance is counted in estimated work, never in time, so results repeat exactly.
+ */
+import type { Context } from './context.js';
+import type { Ending } from './trace.js';
+import { T } from './tune.js';
+
+/** A unit of work is what one variable or row costs a step: about 0.15 µs. */
+const STEP_OVERHEAD = 100;
+const NONZEROS_PER_UNIT = 5;
+const FLOPS_PER_UNIT = 500;
+const FREE_WORK = 3e4;
+const MOST_WORK = 4e6;
+const STEPS_PER_NONCONVEX_STEP = 3;
+/** Fewer steps than this would seldom reach a solution. */
+const FEWEST_STEPS = 20;
+
+/** How many steps the second descent may take, after a first one that ended so; 0 if it is not worth starting. */
+export function secondDescentSteps(context: Context, first: Ending): number {
+  const { iterate, solver, monitor, prepared, settings } = context;
+  if (context.acceleration !== 'early' || monitor.iterations.outer >= settings.maxOuterIterations) return 0;
+  // With nothing to show yet, another path is the only hope.
+  if (first === 'stalled' || first === 'penalty-limit') {
+    if (monitor.acceptableError === Infinity) return Infinity;
+  } else if (first !== 'solved' || prepared.warm || prepared.differenced || !settings.secondDescent) return 0;
+  if (monitor.nonconvexSteps === 0 && first === 'solved' && !T('always', 0)) return 0;
+
+  const { n, m } = iterate.problem;
+  const nonzeros = iterate.jacobian?.values.length ?? 0;
+  const work = STEP_OVERHEAD + n + m + nonzeros / NONZEROS_PER_UNIT + solver.flops / FLOPS_PER_UNIT;
+  const earned = T('per', STEPS_PER_NONCONVEX_STEP) * monitor.nonconvexSteps;
+  const steps = Math.min(T('free', FREE_WORK) / work + earned, T('most', MOST_WORK) / work);
+  return steps < FEWEST_STEPS ? 0 : steps;
+}
