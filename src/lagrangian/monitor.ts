@@ -14,7 +14,7 @@ const RANK = { infeasible: 0, feasible: 1, acceptable: 2, solved: 3 } as const;
 /** Far from the origin, rounding alone violates a constraint by about this fraction of ‖x‖. */
 const ROUNDING_OF_ROWS = 1e-14;
 
-/** A descent is given up this many steps after it last halved the error of an acceptable point. */
+/** A descent is given up this many steps, or half of all so far, after it last halved the error of an acceptable point. */
 const STEPS_WHILE_ACCEPTABLE = 200;
 /** A descent that comes this near a known solution, relative to each variable's size, would only find it again. */
 const SAME_SOLUTION = 1e-3;
@@ -128,7 +128,7 @@ export class Monitor {
   private isSpent({ x }: Iterate): boolean {
     const { test, steps, knownSolution } = this;
     if (test.acceptable && test.error < this.errorToHalve / 2)
-      [this.errorToHalve, this.lastIdleStep] = [test.error, steps + STEPS_WHILE_ACCEPTABLE];
+      [this.errorToHalve, this.lastIdleStep] = [test.error, steps + Math.max(STEPS_WHILE_ACCEPTABLE, steps / 2)];
     if (steps >= this.lastStep || steps >= this.lastIdleStep) return true;
     return !!knownSolution && isNear(x, knownSolution);
   }

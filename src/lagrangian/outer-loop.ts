@@ -121,7 +121,7 @@ export class OuterLoop {
         ? Math.max(TOLERANCE_SHARE * this.tolerance, Math.min(this.tolerance, T('tie', 0.1) * infeasibility), 1e-20)
         : Math.max(test.sufficientGradient / 2, Math.min(this.tolerance, TOLERANCE_SHARE * infeasibility));
       if (this.accelerate(stop)) return 'solved';
-      const ending = settings.book ? undefined : (this.watchViolation() ?? this.watchError());
+      const ending = settings.book ? undefined : (this.watchViolation() ?? this.watchError(stop));
       if (ending) return ending;
     }
     return 'iteration-limit';
@@ -195,11 +195,12 @@ export class OuterLoop {
     return undefined;
   }
 
-  private watchError(): Ending | undefined {
+  private watchError(stop: InnerStop): Ending | undefined {
     const { test, acceptableError } = this.context.monitor;
     const error = Math.max(test.error, test.complementarity, test.stationarity);
     if (error < this.leastError / 2) [this.leastError, this.idle] = [error, 0];
-    else if (test.feasible || acceptableError < Infinity) this.idle++;
+    // While subproblems converge at infeasible points, a rising ρ has yet to do its work.
+    else if (test.feasible || (acceptableError < Infinity && stop !== 'converged')) this.idle++;
     return this.idle >= (acceptableError < Infinity ? 2 : MOST_IDLE_ITERATIONS) ? 'stalled' : undefined;
   }
 }

@@ -111,7 +111,7 @@ export class Blackboard {
   }
 
   count({ phase }: Iteration): void {
-    if (phase !== 'start') this.cells[CELL[phase === 'feasibility' ? 'inner' : phase]]++;
+    if (phase !== 'start' && phase !== 'restart') this.cells[CELL[phase === 'feasibility' ? 'inner' : phase]]++;
   }
 
   private slot(version: number): number {
