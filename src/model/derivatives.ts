@@ -23,7 +23,6 @@ enum Known {
   Nothing,
   Values,
   LocalJacobian,
-  Sensitivity,
 }
 
 export class Derivatives {
@@ -34,7 +33,11 @@ export class Derivatives {
   /** Indexed like z. */
   private readonly adjoint: Float64Array;
   private readonly work: Float64Array;
+  private readonly hasConstantSensitivity: boolean;
   private known = Known.Nothing;
+  /** Whether P, and its transpose, hold their values for the point in z. */
+  private hasSensitivity = false;
+  private hasTranspose = false;
   private sensitivityMatrix: SparseMatrix | undefined;
   private jacobianMatrix: SparseMatrix | undefined;
   private factors: HessianFactors | undefined;
@@ -44,6 +47,7 @@ export class Derivatives {
     this.n = program.n;
     this.firstRow = program.n + program.intermediates;
     this.isDirect = program.intermediates === 0;
+    this.hasConstantSensitivity = program.hasLinearIntermediates;
     this.adjoint = new Float64Array(program.z.length);
     this.work = new Float64Array(this.isDirect ? 0 : program.n);
   }
@@ -51,6 +55,7 @@ export class Derivatives {
   /** To be called when parameters have changed. */
   forget(): void {
     this.known = Known.Nothing;
+    this.hasSensitivity = false;
   }
 
   values(x: Float64Array, c: Float64Array): number {
@@ -78,24 +83,28 @@ export class Derivatives {
 
   jacobian(x: Float64Array): SparseMatrix {
     const { program } = this;
-    this.moveTo(x, Known.Sensitivity);
+    this.moveTo(x, Known.LocalJacobian);
     if (this.isDirect) {
       program.differentiate(false);
       return (this.jacobianMatrix ??= leadingRows(program.jacobian, program.m));
     }
     const { jacobian, intermediates, m } = program;
     this.jacobianMatrix ??= productPattern(jacobian, intermediates, m, this.sensitivity, false);
+    if (m > 0) this.updateSensitivity();
     multiplyRows(jacobian, intermediates, this.sensitivity, this.jacobianMatrix, 0, this.work);
     return this.jacobianMatrix;
   }
 
   hessian(x: Float64Array, weight: number, multipliers: Float64Array): SparseMatrix {
-    this.moveTo(x, Known.Sensitivity);
+    this.moveTo(x, Known.LocalJacobian);
     const local = this.program.weighHessians(this.adjoints(weight, multipliers));
     if (this.isDirect) return local;
     const factors = (this.factors ??= this.layOutFactors());
+    this.updateSensitivity();
+    if (!this.hasTranspose) factors.transposed.update();
+    this.hasTranspose = true;
     multiplyRows(factors.local.update(), 0, this.sensitivity, factors.half, 0, this.work);
-    multiplyRows(factors.transposed.update(), 0, factors.half, factors.whole, 0, this.work);
+    multiplyRows(factors.transposed.matrix, 0, factors.half, factors.whole, 0, this.work);
     return factors.whole;
   }
 
@@ -130,21 +139,26 @@ export class Derivatives {
 
   /** Puts x into z and, if there are intermediates, works out what is `needed` of them. */
   private moveTo(x: Float64Array, needed: Known): void {
-    const { program, n } = this;
+    const { program } = this;
     if (this.isDirect) return program.z.set(x);
     if (!startsWith(program.z, x)) this.known = Known.Nothing;
     if (this.known < Known.Values) {
       program.z.set(x);
       program.evaluate();
+      this.hasSensitivity &&= this.hasConstantSensitivity;
     }
     if (this.known < Known.LocalJacobian && needed >= Known.LocalJacobian) {
       program.differentiate(false);
       program.differentiate(true);
     }
-    if (this.known < Known.Sensitivity && needed >= Known.Sensitivity) {
-      multiplyRows(program.jacobian, -n, this.sensitivity, this.sensitivity, n, this.work);
-    }
     if (needed > this.known) this.known = needed;
+  }
+
+  private updateSensitivity(): void {
+    if (this.hasSensitivity) return;
+    multiplyRows(this.program.jacobian, -this.n, this.sensitivity, this.sensitivity, this.n, this.work);
+    this.hasSensitivity = true;
+    this.hasTranspose = false;
   }
 
   private adjoints(weight: number, multipliers: Float64Array): Float64Array {

@@ -59,7 +59,10 @@ export class Graph {
   /** op(a, b), worked out at once where the operands are numbers. */
   apply(op: Op, a: Ref, b: Ref = ZERO): Ref {
     if (kindOf(b) === Kind.Number) {
-      if (kindOf(a) === Kind.Number) return this.number(APPLY[op](this.numberAt(a), this.numberAt(b)));
+      if (kindOf(a) === Kind.Number) {
+        const compute = op === Op.Power ? Math.pow : APPLY[op]; // so that 10^30 is what JavaScript makes it
+        return this.number(compute(this.numberAt(a), this.numberAt(b)));
+      }
       if (b === ZERO && op <= Op.Subtract) return a;
       if (op === Op.Power) {
         const exponent = this.numberAt(b);

@@ -58,12 +58,18 @@ export class FloatList {
     this.items[this.length++] = value;
   }
 
+  append(values: Float64Array): void {
+    if (this.length + values.length > this.items.length) this.grow(values.length);
+    this.items.set(values, this.length);
+    this.length += values.length;
+  }
+
   view(): Float64Array {
     return this.items.subarray(0, this.length);
   }
 
-  private grow(): void {
-    const larger = new Float64Array(2 * this.length + FIRST_CAPACITY);
+  private grow(room = FIRST_CAPACITY): void {
+    const larger = new Float64Array(2 * this.length + room);
     larger.set(this.items);
     this.items = larger;
   }

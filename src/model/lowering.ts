@@ -80,24 +80,49 @@ class Splitter {
 
   /** With `open`, splits the root's own definition although it has a place in z. */
   split(root: Ref, open: boolean, stage: number): void {
-    const { graph, pending, pendingScales } = this;
-    this.defer(root, 1, NO_FACTOR);
-    for (; pending.length > 0; open = false) {
-      const factor = pending.items[--pending.length];
-      const ref = pending.items[--pending.length];
-      const scale = pendingScales.items[--pendingScales.length];
+    const { graph, pending, pendingScales, placeOfNode } = this;
+    const { op: ops, left, right, degree } = graph;
+    // The summand in hand is scale · factor · ref.
+    for (let ref = root, scale = 1, factor = NO_FACTOR; ; open = false) {
       const kind = kindOf(ref);
       const index = indexOf(ref);
-      if (kind === Kind.Variable && factor === NO_FACTOR) {
+      if (scale === 0) {
+        // It counts as 0 even where it is undefined.
+      } else if (kind === Kind.Variable && factor === NO_FACTOR) {
         this.addLinear(index, scale);
       } else if (kind === Kind.Number && factor === NO_FACTOR) {
         this.constants[this.current] += scale * graph.numberAt(ref);
-      } else if (kind === Kind.Node && (open || this.placeOfNode[index] === 0) && this.isSplittable(index)) {
-        this.distribute(index, scale, factor);
-      } else {
+      } else if (
+        kind !== Kind.Node ||
+        (!open && placeOfNode[index] !== 0) ||
+        degree[index] === Degree.Constant ||
+        (degree[index] === Degree.Nonlinear && !graph.isCombination(index))
+      ) {
         this.table.read(ref, open);
         this.addTerm(stage, scale, factor);
+      } else {
+        const op: Op = ops[index];
+        ref = left[index];
+        if (op === Op.Negate) {
+          scale = -scale;
+        } else if (op === Op.Multiply || op === Op.Divide) {
+          const onRight = graph.degreeOf(right[index]) === Degree.Constant;
+          const constant = onRight ? right[index] : ref;
+          if (!onRight) ref = right[index];
+          if (kindOf(constant) !== Kind.Number) factor = this.parametric.factor(factor, op, constant);
+          else if (op === Op.Divide) scale /= graph.numberAt(constant);
+          else scale *= graph.numberAt(constant);
+        } else {
+          pending.push(right[index]);
+          pending.push(factor);
+          pendingScales.push(op === Op.Add ? scale : -scale);
+        }
+        continue;
       }
+      if (pending.length === 0) return;
+      factor = pending.items[--pending.length];
+      ref = pending.items[--pending.length];
+      scale = pendingScales.items[--pendingScales.length];
     }
   }
 
@@ -128,37 +153,6 @@ class Splitter {
       values: this.coefficients.view(),
     };
     return new Program(n, intermediates, constants, linear, this.table.groups, this.parametric);
-  }
-
-  private isSplittable(node: number): boolean {
-    return this.graph.degree[node] !== Degree.Constant && this.graph.isCombination(node);
-  }
-
-  private defer(ref: Ref, scale: number, factor: number): void {
-    if (scale === 0) return;
-    this.pending.push(ref);
-    this.pending.push(factor);
-    this.pendingScales.push(scale);
-  }
-
-  private distribute(node: number, scale: number, factor: number): void {
-    const { graph } = this;
-    const op: Op = graph.op[node];
-    const left = graph.left[node];
-    const right = graph.right[node];
-    if (op === Op.Multiply || op === Op.Divide) {
-      const onRight = graph.degreeOf(right) === Degree.Constant;
-      const constant = onRight ? right : left;
-      const rest = onRight ? left : right;
-      if (kindOf(constant) !== Kind.Number) this.defer(rest, scale, this.parametric.factor(factor, op, constant));
-      else if (op === Op.Divide) this.defer(rest, scale / graph.numberAt(constant), factor);
-      else this.defer(rest, scale * graph.numberAt(constant), factor);
-    } else if (op === Op.Negate) {
-      this.defer(left, -scale, factor);
-    } else {
-      this.defer(right, op === Op.Add ? scale : -scale, factor);
-      this.defer(left, scale, factor);
-    }
   }
 
   private addTerm(earliest: number, scale: number, factor: number): void {

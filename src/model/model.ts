@@ -125,20 +125,18 @@ export class Model {
       if (!admitsValue(lower[k], upper[k])) {
         throw new RangeError(`No value lies between the bounds of ${label(k)}, ${lower[k]} and ${upper[k]}.`);
       }
+      lower[k] = asLowerLimit(lower[k]);
+      upper[k] = asUpperLimit(upper[k]);
     }
 
     const { formulation } = this;
     const first = formulation.n;
     if (name !== undefined) formulation.variableNames.add({ name, first, length });
     formulation.revision++;
-    const variables: Variable[] = [];
-    for (let k = 0; k < count; k++) {
-      formulation.start.push(start[k]);
-      formulation.lower.push(asLowerLimit(lower[k]));
-      formulation.upper.push(asUpperLimit(upper[k]));
-      variables.push(new Variable(formulation, makeRef(Kind.Variable, first + k)));
-    }
-    return variables;
+    formulation.start.append(start);
+    formulation.lower.append(lower);
+    formulation.upper.append(upper);
+    return handles(formulation, first, count);
   }
 }
 
@@ -153,9 +151,17 @@ export function asModel(value: unknown): Model | undefined {
   return isModel(value) ? Model.fromJSON((value as Model).toJSON()) : undefined;
 }
 
+function handles(formulation: Formulation, first: number, count: number): Variable[] {
+  const variables: Variable[] = [];
+  variables.length = count;
+  for (let k = 0; k < count; k++) variables[k] = new Variable(formulation, makeRef(Kind.Variable, first + k));
+  return variables;
+}
+
 function readNumbers(numbers: Numbers, count: number, option: string, label: (k: number) => string): Float64Array {
   const source = numberSource(numbers, count, option);
   const values = new Float64Array(count);
+  if (typeof numbers === 'number' && !Number.isNaN(numbers)) return values.fill(numbers);
   for (let k = 0; k < count; k++) {
     const value = source(k);
     if (typeof value !== 'number' || Number.isNaN(value)) {

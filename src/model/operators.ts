@@ -53,13 +53,26 @@ export function isBranch(op: Op): boolean {
   return op >= Op.Min && op <= Op.When;
 }
 
+/** Squaring errs by up to |exponent| roundings, which is what one rounding of the base does to any method. */
+const MAX_SQUARED_EXPONENT = 256;
+
+/** `Math.pow`, which takes ten times as long as repeated squaring on a whole exponent. */
+function power(base: number, exponent: number): number {
+  if (!(exponent >= 0 && exponent <= MAX_SQUARED_EXPONENT) || (exponent | 0) !== exponent) {
+    return Math.pow(base, exponent);
+  }
+  let result = 1;
+  for (let bits = exponent | 0; bits > 0; bits >>= 1, base *= base) if (bits & 1) result *= base;
+  return result;
+}
+
 /** What each operation computes. Unary ones ignore b. */
 export const APPLY: Readonly<Record<Op, (a: number, b: number) => number>> = {
   [Op.Add]: (a, b) => a + b,
   [Op.Subtract]: (a, b) => a - b,
   [Op.Multiply]: (a, b) => a * b,
   [Op.Divide]: (a, b) => a / b,
-  [Op.Power]: Math.pow,
+  [Op.Power]: power,
   [Op.Atan2]: Math.atan2,
   [Op.Min]: Math.min,
   [Op.Max]: Math.max,

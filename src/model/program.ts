@@ -45,17 +45,15 @@ export class Program {
     this.batches = groups.map((group) => this.batchOf(group)).sort((a, b) => a.stage - b.stage);
   }
 
+  /** Whether every intermediate is a linear function of the variables alone. */
+  get hasLinearIntermediates(): boolean {
+    return this.batches.every(({ stage, pattern }) => stage >= ROW_STAGE || pattern.operandCount === 0);
+  }
+
   /** Computes every function from the variables in z. */
   evaluate(): void {
-    const { z, n, constants } = this;
-    const { rows, rowStart, column, values } = this.linear;
-    for (let t = 0; t < rows; t++) {
-      let sum = constants[t];
-      for (let k = rowStart[t], end = rowStart[t + 1]; k < end; k++) {
-        if (values[k] !== 0) sum += values[k] * z[column[k]];
-      }
-      z[n + t] = sum;
-    }
+    const { z } = this;
+    evaluateLinearParts(this.linear, this.constants, z, this.n);
     for (const batch of this.batches) batch.pattern.value.run(batch, z, z, batch.targets, z);
   }
 
@@ -107,6 +105,16 @@ export class Program {
     next = 0;
     for (const batch of this.batches) batch.hessianSlots = slot.subarray(next, (next += entriesOf(batch)));
     return matrix;
+  }
+}
+
+/** A long loop has a function to itself: V8 optimises it while it runs, and would start again at any code after it. */
+function evaluateLinearParts(linear: SparseMatrix, constants: Float64Array, z: Float64Array, n: number): void {
+  const { rows, rowStart, column, values } = linear;
+  for (let t = 0, k = 0; t < rows; t++) {
+    let sum = constants[t];
+    for (const end = rowStart[t + 1]; k < end; k++) if (values[k] !== 0) sum += values[k] * z[column[k]];
+    z[n + t] = sum;
   }
 }
 

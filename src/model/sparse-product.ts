@@ -92,10 +92,21 @@ export function multiplyRows(
       const factor = left.values[k];
       if (factor === 0) continue;
       const inner = left.column[k];
-      for (let p = rowStart[inner], end = rowStart[inner + 1]; p < end; p++) {
-        const j = column[p];
-        if (j > last) break;
-        if (values[p] !== 0) work[j] += factor * values[p];
+      let p = rowStart[inner];
+      const end = rowStart[inner + 1];
+      if (p === end) continue;
+      let j = column[p];
+      const final = column[end - 1];
+      if (final - j === end - 1 - p && Number.isFinite(factor)) {
+        // Banded and dense rows have no gaps, and a finite factor needs no guard.
+        const stop = final < last ? final : last;
+        for (; j < stop; j += 2, p += 2) {
+          work[j] += factor * values[p];
+          work[j + 1] += factor * values[p + 1];
+        }
+        if (j === stop) work[j] += factor * values[p];
+      } else {
+        for (; p < end && (j = column[p]) <= last; p++) if (values[p] !== 0) work[j] += factor * values[p];
       }
     }
     for (let p = out.rowStart[i]; p < outEnd; p++) {

@@ -33,7 +33,8 @@ export function instantiate(
   owner: Formulation | undefined,
 ): Ref {
   let top = 0;
-  for (const { kind, value } of steps) {
+  for (let k = 0; k < steps.length; k++) {
+    const { kind, value } = steps[k];
     if (kind === 'operation') {
       const right = isBinary(value) ? stack[--top] : ZERO;
       stack[top - 1] = graph.apply(value, stack[top - 1], right);
