@@ -8,7 +8,7 @@ import { SegmentReader } from './segments.js';
 export interface NlNames {
   /** The .row file: the constraints, then the objectives. */
   row?: Uint8Array | string;
-  /** The .col file: the variables. */
+  /** The .col file: the variables, then any defined variables. */
   col?: Uint8Array | string;
 }
 
@@ -29,7 +29,8 @@ export function readNlWithHeader(contents: Uint8Array | string): { model: Model;
 
 /** @internal */
 export function addNames({ formulation }: Model, header: Header, { row, col }: NlNames): void {
-  if (col !== undefined) readNames(col, 'The .col file', header.variables, 0, formulation.variableNames);
+  const { variables, definedVariables } = header;
+  if (col !== undefined) readNames(col, 'The .col file', variables, definedVariables, formulation.variableNames);
   if (row !== undefined) readNames(row, 'The .row file', header.rows, header.objectives, formulation.rowNames);
 }
 
@@ -39,7 +40,7 @@ function readNames(contents: Uint8Array | string, source: string, count: number,
     .map((line) => line.trim())
     .filter((line) => line !== '');
   if (lines.length < count || lines.length > count + spare) {
-    throw new SyntaxError(`${source} has ${lines.length} names where the .nl file needs ${count + spare}.`);
+    throw new SyntaxError(`${source} has ${lines.length} names where the .nl file needs ${count}.`);
   }
   for (let first = 0; first < count; first++) names.add({ name: lines[first], first, length: null });
 }

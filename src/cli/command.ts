@@ -9,10 +9,11 @@ import { callbackEvaluator } from '../problem/callbacks.js';
 import type { Problem } from '../problem/problem.js';
 import { iterationTable } from '../report/table.js';
 import { type Invocation, parseArguments } from './arguments.js';
+import { tuneCompiler } from './compiler.js';
 import { HELP, optionList } from './help.js';
 import { solveUntilInterrupted } from './interrupt.js';
 import { type Importer, loadFile, loadNl } from './load.js';
-import { complain, messageOf, print, printable, STDERR, STDOUT, write } from './output.js';
+import { complain, messageOf, print, printable, STDERR, STDOUT, usersFrames, write } from './output.js';
 import { ProgressLine } from './progress.js';
 import { resultJson, summary } from './summary.js';
 
@@ -47,7 +48,7 @@ export async function runCommand(args: readonly string[], importModule: Importer
       ? solveForAmpl(file, invocation)
       : solveForPeople(await loadFile(file, importModule), invocation);
   } catch (error) {
-    complain(printable(messageOf(error)));
+    complain(printable(messageOf(error) + usersFrames(error)));
     return BAD_INPUT;
   }
 }
@@ -87,6 +88,7 @@ function solveWithProgress(problem: Model | Problem, options: SolveOptions, tabl
   const printLine = (line: string): void => write(tableDescriptor, `${line}\n`);
   const table = options.log ? iterationTable((line) => progress.above(() => printLine(line))) : undefined;
   const onIteration = (iteration: Iteration): void => {
+    tuneCompiler(iteration);
     table?.(iteration);
     progress.update(iteration);
   };

@@ -34,6 +34,7 @@ export function solveUntilInterrupted(problem: Model | Problem, options: SolveOp
   }
   // The evaluator may have been cut off half-way through its work arrays, so it is built again.
   if (problem instanceof Model) problem.formulation.revision++;
+  if (best) best.multipliers = best.multipliers.map((value) => (Number.isFinite(value) ? value : 0));
   const silent = { ...options, log: false, onIteration: undefined, checkDerivatives: false, warmStart: best };
   const result = run(problem, silent, { interrupted: () => true });
   const steps = last?.iteration ?? 0;

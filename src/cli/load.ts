@@ -5,7 +5,8 @@ import { addNames, readNlWithHeader } from '../ampl/read-nl.js';
 import { asModel, Model } from '../model/model.js';
 import type { Problem } from '../problem/problem.js';
 import { decodeText } from '../text/decode.js';
-import { complain, messageOf } from './output.js';
+import { tuneCompiler } from './compiler.js';
+import { complain, messageOf, printable, usersFrames } from './output.js';
 
 /** `import()`, which code inside the bundle cannot call itself. */
 export type Importer = (url: string) => Promise<{ default?: unknown }>;
@@ -27,13 +28,14 @@ export function loadNl(name: string): { model: Model; header: Header; stub: stri
   const file = existsSync(`${name}.nl`) ? `${name}.nl` : name;
   const stub = file.replace(/\.nl$/i, '');
   const bytes = readBytes(file, MAX_FILE_BYTES);
+  tuneCompiler({ bytes: bytes.length });
   const { model, header } = inFile(file, () => readNlWithHeader(bytes));
   for (const kind of ['row', 'col'] as const) {
     const namesFile = [`${stub}.${kind}`, `${stub}.${kind.toUpperCase()}`].find(existsSync);
     try {
       if (namesFile) addNames(model, header, { [kind]: readBytes(namesFile, MAX_JSON_BYTES) });
     } catch (error) {
-      complain(`${namesFile} is ignored. ${messageOf(error)}`);
+      complain(printable(`${namesFile} is ignored. ${messageOf(error)}`));
     }
   }
   return { model, header, stub };
@@ -42,8 +44,9 @@ export function loadNl(name: string): { model: Model; header: Header; stub: stri
 async function loadModule(file: string, importModule: Importer): Promise<Model | Problem> {
   checkFile(file, MAX_JSON_BYTES);
   const { default: exported } = await importModule(pathToFileURL(file).href).catch((cause: unknown) => {
-    // The stack tells the user which line of the module is at fault.
-    throw new Error(`${file}: ${cause instanceof Error ? cause.stack : messageOf(cause)}`, { cause });
+    // Node keeps the place of a syntax error in a module to itself.
+    const hint = cause instanceof SyntaxError && !usersFrames(cause) ? `\nTo see where: node --check ${file}` : '';
+    throw new Error(`${file}: ${messageOf(cause)}${hint}`, { cause });
   });
   const model = asModel(exported);
   if (model) return model;

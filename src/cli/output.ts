@@ -1,5 +1,6 @@
 /** Writes straight to the file descriptors: a solve never yields to the event loop, and streams are slow to load. */
 import { writeSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 
 export const STDOUT = 1;
 export const STDERR = 2;
@@ -34,4 +35,15 @@ export function printable(text: string): string {
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+/** The lines of an error's stack, or else of its cause's, that lie in the user's code. Each follows a line break. */
+export function usersFrames(error: unknown): string {
+  const own = new URL('.', import.meta.url);
+  const notTheirs = [own.href, fileURLToPath(own), 'node:', 'evalmachine'];
+  const framesOf = (thrown: unknown): string =>
+    ((thrown instanceof Error && thrown.stack?.match(/\n +at .*:\d+:\d+\)?$/gm)) || [])
+      .filter((frame) => !notTheirs.some((place) => frame.includes(place)))
+      .join('');
+  return framesOf(error) || framesOf((error as Error | undefined)?.cause);
 }

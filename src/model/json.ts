@@ -68,7 +68,7 @@ function layOut(
 
 /** Trusts nothing: a fault throws a `TypeError` that names the field. */
 export function decodeModel(json: unknown): Formulation {
-  const root = new Section(typeof json === 'string' ? JSON.parse(json) : json, '');
+  const root = new Section(typeof json === 'string' ? parse(json) : json, '');
   if (root.get('format') !== FORMAT) root.fail('format', `"${FORMAT}"`);
   if (root.get('version') !== VERSION) root.fail('version', `${VERSION} (a later version needs a later auglag)`);
   const formulation = new Formulation();
@@ -80,6 +80,14 @@ export function decodeModel(json: unknown): Formulation {
   decodeObjective(root.section('objective'), formulation);
   decodeConstraints(root.section('constraints'), formulation);
   return formulation;
+}
+
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text.replace(/^\uFEFF/, ''));
+  } catch (cause) {
+    throw new SyntaxError(`Not a valid model: it is not JSON. ${(cause as Error).message}`, { cause });
+  }
 }
 
 function decodeVariables(section: Section, formulation: Formulation): void {

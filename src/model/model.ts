@@ -3,7 +3,7 @@ import { admitsValue, asLowerLimit, asUpperLimit, Formulation } from './formulat
 import { Kind, makeRef } from './graph.js';
 import { checkParameter, Constraint, Parameter, Variable } from './handles.js';
 import { checkName, type Numbers, numberSource } from './inputs.js';
-import { decodeModel, encodeModel, type ModelJSON } from './json.js';
+import { decodeModel, encodeModel, type ModelJSON, packModel } from './json.js';
 import { Op } from './operators.js';
 import { addConstraint } from './relations.js';
 import { faultOf, instantiateExpression, type Operand, refOf } from './template.js';
@@ -17,7 +17,7 @@ export interface VariableOptions<Value = number> {
   upper?: Value;
 }
 
-/** Marks models, also those of another copy of this package. */
+/** Marks models, also those of another copy of this package, such as the command's. Its method packs the model. */
 const BRAND = Symbol.for('auglag.Model');
 const VARIABLE_OPTIONS = ['name', 'start', 'lower', 'upper'];
 
@@ -85,8 +85,8 @@ export class Model {
   }
 
   /** @internal */
-  get [BRAND](): true {
-    return true;
+  [BRAND](): ModelJSON {
+    return packModel(this.formulation);
   }
 
   private addToObjective(
@@ -148,7 +148,7 @@ export function isModel(value: unknown): boolean {
 /** @internal The value as a model of this copy of the package, or undefined if it is no model. */
 export function asModel(value: unknown): Model | undefined {
   if (value instanceof Model) return value;
-  return isModel(value) ? Model.fromJSON((value as Model).toJSON()) : undefined;
+  return isModel(value) ? Model.fromJSON((value as Model)[BRAND]()) : undefined;
 }
 
 function handles(formulation: Formulation, first: number, count: number): Variable[] {

@@ -9,10 +9,13 @@ export interface NamedRange {
 export class Names {
   private readonly byName = new Map<string, NamedRange>();
   private readonly repeats = new Map<string, number>();
-  private sorted: NamedRange[] | undefined;
+  private readonly all: NamedRange[] = [];
+  private isSorted = true;
 
   get ranges(): readonly NamedRange[] {
-    return (this.sorted ??= [...this.byName.values()].sort((a, b) => a.first - b.first));
+    if (!this.isSorted) this.all.sort((a, b) => a.first - b.first);
+    this.isSorted = true;
+    return this.all;
   }
 
   has(name: string): boolean {
@@ -27,8 +30,10 @@ export class Names {
       this.repeats.set(range.name, repeat);
       name = `${range.name}#${repeat}`;
     }
-    this.byName.set(name, { name, first: range.first, length: range.length });
-    this.sorted = undefined;
+    const added = { name, first: range.first, length: range.length };
+    if (added.first < (this.all.at(-1)?.first ?? 0)) this.isSorted = false;
+    this.all.push(added);
+    this.byName.set(name, added);
   }
 
   nameOf(index: number): string | undefined {

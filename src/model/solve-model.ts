@@ -31,10 +31,13 @@ export function solveFormulation(formulation: Formulation, settings: Settings, h
   if (!liftings.has(whole)) liftings.set(whole, lift(formulation, whole));
   const lifting = liftings.get(whole);
   const elapsed = (): number => (performance.now() - began) / 1000;
-  const remaining = (): number => Math.max(0, settings.timeLimit - elapsed());
+  let timeLimit = settings.timeLimit;
+  const remaining = (): number => (timeLimit = Math.max(0, settings.timeLimit - elapsed()));
   const result = lifting
     ? solveLifted(whole, lifting, settings, hooks, remaining)
     : minimize(whole.evaluator, { ...settings, timeLimit: remaining() }, hooks);
+  // The solver was given the time that compiling had left, but the user knows only the whole limit.
+  if (result.status === 'time-limit') result.message = result.message.replace(`${timeLimit}`, `${settings.timeLimit}`);
   result.timing.evaluation += elapsed() - result.seconds;
   result.seconds = elapsed();
   return result;

@@ -3,7 +3,7 @@
  * callbacks, each in a new process. Given an Ipopt that speaks the AMPL protocol, it also times both commands on the
  * model as a .nl file.
  *
- *     npm run build:js && tsx bench/formulas.ts [--steps 100000] [--runs 3] [--ipopt PATH] [--only formulas|callbacks]
+ *     npm run build:js && tsx bench/suite/formulas.ts [--steps 100000] [--runs 3] [--ipopt PATH] [--only formulas|callbacks]
  */
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
@@ -13,7 +13,7 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { Model, type Problem, solve, writeNl } from 'auglag';
 
-const COMMAND = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
+const COMMAND = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 const INITIAL = { x: -2, y: 4, z: 0 };
 
 function formulas(steps: number): Model {

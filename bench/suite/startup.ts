@@ -1,7 +1,7 @@
 /**
  * How much longer the command takes on a tiny .nl file, start to exit, than a bare `node -e 0`.
  *
- *     npm run build:js && tsx bench/startup.ts [RUNS]
+ *     npm run build:js && tsx bench/suite/startup.ts [RUNS]
  */
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
@@ -10,7 +10,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Model, writeNl } from 'auglag';
 
-const COMMAND = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
+const COMMAND = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 const runs = Number(process.argv[2] ?? 40);
 
 /** Problem 71 of Hock and Schittkowski. */
