@@ -32,6 +32,8 @@ export function solveUntilInterrupted(problem: Model | Problem, options: SolveOp
   } catch (error) {
     if ((error as NodeJS.ErrnoException | undefined)?.code !== 'ERR_SCRIPT_EXECUTION_INTERRUPTED') throw error;
   }
+  // npx passes the signal on, so it comes twice.
+  process.on('SIGINT', () => {});
   // The evaluator may have been cut off half-way through its work arrays, so it is built again.
   if (problem instanceof Model) problem.formulation.revision++;
   if (best) best.multipliers = best.multipliers.map((value) => (Number.isFinite(value) ? value : 0));

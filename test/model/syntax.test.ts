@@ -69,7 +69,7 @@ test('a bad interpolated value is marked where it stands', () => {
   expect(() => expr`${x[0] * 2}`).toThrow('cannot do arithmetic on x[0]');
   expect(() => expr`${x[0]} <= 1`).toThrow('only subjectTo');
   expect(() => sum([x[0], x[5]])).toThrow('Term 1 of the sum is undefined');
-  expect(() => model.subjectTo(`${x[0]} <= 1` as never)).toThrow('no parentheses');
+  expect(() => model.subjectTo(`${String(x[0])} <= 1` as never)).toThrow('no parentheses');
 });
 
 test('limits come from whichever sides are free of variables', () => {
