@@ -46,14 +46,25 @@ async function throughput(): Promise<void> {
   }
   const pools = [1, 2].map((workers) => new SolverPool({ workers }));
   for (const [k, pool] of pools.entries()) await rate(pool, (k + 1) * THROUGHPUT.warmUpJobs);
-  const best = [0, 0];
+  const [best, processorMs] = [
+    [0, 0],
+    [0, 0],
+  ];
   for (let round = 0; round < THROUGHPUT.rounds; round++) {
-    for (const [k, pool] of pools.entries()) best[k] = Math.max(best[k], await rate(pool, THROUGHPUT.jobs));
+    for (const [k, pool] of pools.entries()) {
+      const before = process.cpuUsage();
+      best[k] = Math.max(best[k], await rate(pool, THROUGHPUT.jobs));
+      const { user, system } = process.cpuUsage(before);
+      processorMs[k] += (user + system) / 1000 / (THROUGHPUT.rounds * THROUGHPUT.jobs);
+    }
   }
   await Promise.all(pools.map((pool) => pool.close()));
   const [one, two] = best;
   console.log(
     `solves a second: ${one.toFixed(0)} on one thread, ${two.toFixed(0)} on two (${(two / one).toFixed(2)}×)`,
+  );
+  console.log(
+    `processor time a solve: ${processorMs[0].toFixed(1)} ms on one thread, ${processorMs[1].toFixed(1)} ms on two`,
   );
 }
 

@@ -10,6 +10,8 @@ import { type Stop, unfinished } from './unfinished.js';
 
 /** A stopped solve has this long to return by itself. */
 const GRACE_MS = 200;
+/** A model that is still being compiled by then gets this much longer, unawaited. Otherwise it might never be. */
+const COMPILATION_MS = 2000;
 /** An idle thread ends after this long, and gives its memory back. */
 const IDLE_MS = 60_000;
 
@@ -183,7 +185,13 @@ export class Thread {
     if (this.#run !== run) return;
     const seconds = (now() - run.began) / 1000;
     this.#resolve(run, unfinished(stop, run.ticket.task.options, seconds, this.#blackboard.readBest()));
-    this.end();
+    const { source, options, deadline } = run.ticket.task;
+    if (source.kind === 'module') return this.end();
+    this.#run = {
+      ticket: { task: { source, options, deadline }, resolve() {}, reject() {} },
+      began: run.began,
+      cutOff: setTimeout(() => this.end(), COMPILATION_MS),
+    };
   }
 
   #died(cause: unknown, code: number): void {
@@ -205,6 +213,7 @@ export class Thread {
   #shutDown(): void {
     this.#state = 'ended';
     clearTimeout(this.#idleTimer);
+    clearTimeout(this.#run?.cutOff);
     this.#port.close();
     void this.#worker.terminate();
   }

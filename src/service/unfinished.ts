@@ -22,7 +22,7 @@ export function unfinished(status: Stop, options: PlainOptions, seconds: number,
   return {
     status,
     message: best
-      ? `${headline(status, options)}. The solve did not respond, so its thread was ended. The best point is ${verdict}.`
+      ? `${headline(status, options)}. The solve did not respond in time. The best point is ${verdict}.`
       : `${headline(status, options)} before the solve began.`,
     x: best?.x ?? new Float64Array(0),
     objective: best?.objective ?? NaN,
