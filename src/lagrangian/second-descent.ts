@@ -17,6 +17,10 @@ const FLOPS_PER_UNIT = 500;
 const FREE_WORK = 3e4;
 const MOST_WORK = 4e6;
 const STEPS_PER_NONCONVEX_STEP = 3;
+/** After a first descent with nothing to show, the second gets as many steps, and at least these. */
+const STEPS_AFTER_FAILURE = 3000;
+/** An objective this near zero is a perfect fit, or there is none. */
+const ZERO_OBJECTIVE = 1e-12;
 /** Fewer steps than this would seldom reach a solution. */
 const FEWEST_STEPS = 20;
 
@@ -26,9 +30,13 @@ export function secondDescentSteps(context: Context, first: Ending): number {
   if (context.acceleration !== 'early' || monitor.iterations.outer >= settings.maxOuterIterations) return 0;
   // With nothing to show yet, another path is the only hope.
   if (first === 'stalled' || first === 'penalty-limit') {
-    if (monitor.acceptableError === Infinity) return Infinity;
+    if (monitor.acceptableError === Infinity) return Math.max(STEPS_AFTER_FAILURE, monitor.steps);
   } else if (first !== 'solved' || prepared.warm || prepared.differenced || !settings.secondDescent) return 0;
-  if (monitor.nonconvexSteps === 0 && first === 'solved' && !T('always', 0)) return 0;
+  if (
+    first === 'solved' &&
+    ((monitor.nonconvexSteps === 0 && !T('always', 0)) || Math.abs(monitor.bestObjective) <= ZERO_OBJECTIVE)
+  )
+    return 0;
 
   const { n, m } = iterate.problem;
   const nonzeros = iterate.jacobian?.values.length ?? 0;
