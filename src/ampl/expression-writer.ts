@@ -5,16 +5,24 @@ import { Code, PLAIN_CODES } from './opcodes.js';
 
 const CODE_OF = new Map(Object.entries(PLAIN_CODES).map(([code, op]) => [op, `o${code}`]));
 
-/** For each function of the program, its constant and its terms in prefix form. */
-export function nonlinearParts({ n, constants, batches }: Program): string[] {
+/**
+ * For each function of the program, its constant and its terms in prefix form. An intermediate's linear part goes
+ * there too: the AMPL solver library misreads a condition on a defined variable whose linear part is written apart.
+ */
+export function nonlinearParts({ n, intermediates, constants, linear, batches }: Program): string[] {
   const summands = Array.from(constants, (constant): string[] => (constant === 0 ? [] : [number(constant)]));
+  for (let t = 0; t < intermediates; t++) {
+    for (let k = linear.rowStart[t]; k < linear.rowStart[t + 1]; k++) {
+      if (linear.values[k] !== 0) summands[t].push(scaled(linear.values[k], `v${linear.column[k]}`));
+    }
+  }
   for (const batch of batches) {
     const dataCount = batch.data.length / batch.count;
     for (let r = 0; r < batch.count; r++) {
       const coefficient = batch.data[r * dataCount];
       if (coefficient === 0) continue;
       const text = term(batch, r * batch.pattern.operandCount, r * dataCount + 1);
-      summands[batch.targets[r] - n].push(coefficient === 1 ? text : operation(Op.Multiply, number(coefficient), text));
+      summands[batch.targets[r] - n].push(scaled(coefficient, text));
     }
   }
   return summands.map((list) => {
@@ -30,6 +38,10 @@ export function spell(value: number): string {
 
 function number(value: number): string {
   return `n${spell(value)}`;
+}
+
+function scaled(coefficient: number, text: string): string {
+  return coefficient === 1 ? text : operation(Op.Multiply, number(coefficient), text);
 }
 
 function term({ pattern, operands, data }: Batch, firstOperand: number, nextDatum: number): string {

@@ -116,7 +116,7 @@ export class TextScanner implements Scanner {
   endLine(): void {
     if (this.bytes[this.position] === Char.LineFeed) return;
     if (this.hasToken()) this.unexpected(this.position, 'the end of the line');
-    if (this.position === this.bytes.length) this.fail(`${CUT_SHORT} (a whole file ends with a line break)`);
+    if (this.position === this.bytes.length) this.fail(`${CUT_SHORT}. If it is whole, end it with a line break`);
     this.skipComment();
   }
 

@@ -43,29 +43,19 @@ export function writeNl(model: Model): string {
     ' 0 0\t# lengths of names',
     ` ${intermediates} 0 0 0 0\t# defined variables`,
   ]);
-  for (let t = 0; t < intermediates; t++) {
-    const entries = linear(t).filter((entry) => !entry.endsWith(' 0'));
-    segment(`V${n + t} ${entries.length} 0`, [...entries, parts[t]]);
-  }
+  for (let t = 0; t < intermediates; t++) lines.push(`V${n + t} 0 0`, parts[t]);
   for (let j = 0; j < m; j++) lines.push(`C${j}`, parts[intermediates + j]);
   lines.push(`O0 ${evaluator.maximize ? 1 : 0}`, parts[intermediates + m]);
-  if (evaluator.startMultipliers)
-    segment(
-      `d${m}`,
-      Array.from(evaluator.startMultipliers, (value, j) => `${j} ${-value}`),
-    );
-  if (n > 0)
-    segment(
-      `x${n}`,
-      Array.from(evaluator.start, (value, i) => `${i} ${value}`),
-    );
+  const duals = Array.from(evaluator.startMultipliers ?? [], (value, j) => `${j} ${-value}`);
+  const start = Array.from(evaluator.start, (value, i) => `${i} ${value}`);
+  const bounds = Array.from(evaluator.lower, (lower, i) => limits(lower, evaluator.upper[i]));
+  if (duals.length > 0) segment(`d${m}`, duals);
   if (m > 0) segment('r', rowLimits);
-  if (n > 0)
-    segment(
-      'b',
-      Array.from(evaluator.lower, (lower, i) => limits(lower, evaluator.upper[i])),
-    );
-  if (n > 0) segment(`k${n - 1}`, columnEnds(jacobianColumns, n));
+  if (n > 0) {
+    segment(`x${n}`, start);
+    segment('b', bounds);
+    segment(`k${n - 1}`, columnEnds(jacobianColumns, n));
+  }
   for (let j = 0; j <= m; j++) {
     const entries = linear(intermediates + j);
     if (entries.length > 0) segment(`${j < m ? `J${j}` : 'G0'} ${entries.length}`, entries);

@@ -86,7 +86,8 @@ function parse(text: string): unknown {
   try {
     return JSON.parse(text.replace(/^\uFEFF/, ''));
   } catch (cause) {
-    throw new SyntaxError(`Not a valid model: it is not JSON. ${(cause as Error).message}`, { cause });
+    const reason = (cause as Error).message.replace(/\s+/g, ' ');
+    throw new SyntaxError(`Not a valid model: it is not JSON. ${reason}`, { cause });
   }
 }
 

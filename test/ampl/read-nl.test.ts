@@ -85,6 +85,7 @@ test('.row and .col files give names, and must fit', () => {
     'x',
     "y['a']",
   ]);
+  expect(modelEvaluator(readNl(TEXT, { col: 'x\ny\ndefined\n' })).variableName!(1)).toBe('y');
   expect(() => readNl(TEXT, { col: 'x\n' })).toThrow('The .col file has 1 names');
 });
 

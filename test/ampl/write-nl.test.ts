@@ -37,3 +37,10 @@ test('linear parts go to the J segments, which list every variable of a row', ()
   expect(writeNl(model)).toContain('C0\no41\nv2\nC1\nn0\n');
   expect(writeNl(model)).toContain('k2\n1\n2\nJ0 2\n0 2\n2 0\nJ1 2\n1 1\n2 -1\n');
 });
+
+test('a defined variable is one expression, with no linear part', () => {
+  const model = new Model();
+  const [x, y] = model.variables(2);
+  model.minimize`cbrt(${x} + 2 * ${y})`;
+  expect(writeNl(model)).toContain('V2 0 0\no0\nv0\no2\nn2\nv1\n');
+});

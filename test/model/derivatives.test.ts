@@ -57,6 +57,14 @@ test('rows of one call site share one pattern, whatever their numbers', () => {
   );
 });
 
+test.each([17, 64, 255, 257, -40, 20.5])('the power %d and its derivatives', (k) => {
+  const model = new Model();
+  model.minimize`${model.variable({ start: 1.03 })}^${k}`;
+  const { f, gradient, hessian } = atStart(model);
+  const expected = [1.03 ** k, k * 1.03 ** (k - 1), k * (k - 1) * 1.03 ** (k - 2)];
+  expectClose([f, gradient[0], hessian()[0][0]], expected, 1e-13);
+});
+
 test('linear rows are recognised', () => {
   const model = new Model();
   const [x, y] = model.variables(2);
