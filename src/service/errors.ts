@@ -1,4 +1,4 @@
-import { inspect } from 'node:util';
+import { describe } from '../problem/validate.js';
 
 export type ServiceErrorCode = 'queue-full' | 'closed' | 'worker-failed' | 'too-large' | 'unavailable';
 
@@ -21,7 +21,8 @@ export interface PackedError {
 
 /** @internal */
 export function packError(error: unknown): PackedError {
-  if (!(error instanceof Error)) return { value: isCloneable(error) ? error : new Error(inspect(error)) };
+  if (!(error instanceof Error))
+    return { value: isCloneable(error) ? error : new Error(`A callback threw ${describe(error)}.`) };
   const { name, message, stack } = error;
   const properties = Object.entries(error).filter(([, value]) => isCloneable(value));
   return {

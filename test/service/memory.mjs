@@ -1,10 +1,10 @@
-// node test/service/memory.mjs loop|pool: prints the resident memory after each 1,000 of 20,000 solves.
+// node test/service/memory.mjs loop|pool [SOLVES]: prints the resident memory after each twentieth of the solves.
 // They are callbacks, one model with a changing parameter, and new models. A tenth of them throw.
 import { Model, solve, SolverPool } from '../../dist/index.js';
 import build from './jobs.mjs';
 
-const SOLVES = 20_000;
-const BATCH = 1000;
+const SOLVES = Number(process.argv[3] ?? 20_000);
+const BATCH = SOLVES / 20;
 
 function hyperbola() {
   const model = new Model();
