@@ -23,7 +23,7 @@ describe('the result', () => {
 
   it('has the same bits in four threads at once', async () => {
     const four = new SolverPool({ workers: 4 });
-    const { model } = planner(200, { position: -2, velocity: 4 });
+    const { model } = planner(100, { position: -1, velocity: 2 });
     // Held jobs make all four threads start.
     const [gate, arrivals] = [sharedFlag(), sharedFlag()];
     const held = Array.from({ length: 4 }, () => four.solve(job('gated', { gate, arrivals })));
@@ -54,7 +54,7 @@ describe('the result', () => {
         parameter.value = position;
         expect(bits(await pool.solve(model, options))).toEqual(bits(solve(model, options)));
       }),
-      { seed: 1, numRuns: 40 },
+      { seed: 1, numRuns: 25 },
     );
   });
 

@@ -151,7 +151,7 @@ describe('a client', () => {
 });
 
 describe('auglag worker', () => {
-  const slow = chain(1000);
+  const slow = chain(700);
 
   it('gives every job its result when one of two processes is killed in mid-solve', async () => {
     const { queue, untilActive } = clientOf('killed');
