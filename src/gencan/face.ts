@@ -42,6 +42,7 @@ export class Face {
 export function stepToBoundary(x: Float64Array, d: Float64Array, lower: Float64Array, upper: Float64Array): number {
   let alpha = Infinity;
   for (let i = 0; i < x.length; i++) {
+    if (lower[i] === -Infinity && upper[i] === Infinity) continue;
     const room = d[i] > 0 ? upper[i] - x[i] : x[i] - lower[i];
     if (room < alpha * Math.abs(d[i])) alpha = room / Math.abs(d[i]);
   }

@@ -4,7 +4,7 @@
  * Backtracking accepts Armijo's decrease F(x(α)) ≤ F + γ·gᵀ(x(α) − x), and pauses once where the path first meets the
  * boundary. If the first trial is accepted and F still falls steeply there, α is doubled while F keeps falling.
  */
-import { clamp, dot, normInf } from '../linalg/vector.js';
+import { dot, normInf } from '../linalg/vector.js';
 import type { BoxProblem } from './box-problem.js';
 import { stepToBoundary } from './face.js';
 
@@ -50,7 +50,9 @@ export class LineSearch {
   along(d: Float64Array): boolean {
     const { problem, origin, originValue } = this;
     const { lower, upper } = problem;
-    for (let i = 0; i < d.length; i++) if (origin[i] === (d[i] > 0 ? upper[i] : lower[i])) d[i] = 0;
+    for (let i = 0; i < d.length; i++) {
+      if ((origin[i] === upper[i] && d[i] > 0) || (origin[i] === lower[i] && d[i] < 0)) d[i] = 0;
+    }
     const slope = dot(this.originGradient, d);
     if (!(slope < 0 && slope > -Infinity)) return false;
     const boundary = stepToBoundary(origin, d, lower, upper);
@@ -79,9 +81,12 @@ export class LineSearch {
     let change = 0;
     for (let i = 0; i < d.length; i++) {
       const move = alpha * d[i];
-      const bound = move > 0 ? upper[i] : lower[i];
       const target = origin[i] + move;
-      trial[i] = Math.abs(target - bound) <= SNAP * Math.abs(move) ? bound : clamp(target, lower[i], upper[i]);
+      const snap = SNAP * Math.abs(move);
+      // The sign of a move is tested last: the processor cannot predict it.
+      if (upper[i] - target <= snap && move > 0) trial[i] = upper[i];
+      else if (target - lower[i] <= snap && move < 0) trial[i] = lower[i];
+      else trial[i] = target;
       change += originGradient[i] * (trial[i] - origin[i]);
     }
     return change;

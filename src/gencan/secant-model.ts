@@ -51,22 +51,28 @@ export class Preconditioner {
     this.updated = usable(pair, face);
   }
 
-  /** z = B⁻¹·r */
-  apply(r: Float64Array, z: Float64Array): void {
+  /**
+   * Makes p the next conjugate direction, B⁻¹r + β·p with β = rᵀB⁻¹r / previous, and returns rᵀp, the next `previous`.
+   * The first direction takes p = 0. B⁻¹r is never stored, since long vectors cost by the pass.
+   */
+  conjugate(r: Float64Array, p: Float64Array, previous: number): number {
     const { inverse } = this;
     const { s, y, sy } = this.pair;
-    if (!this.updated) {
-      for (let i = 0; i < r.length; i++) z[i] = inverse[i] * r[i];
-      return;
-    }
-    let [sr, yr] = [0, 0];
+    let [rr, sr, yr, rp] = [0, 0, 0, 0];
     for (let i = 0; i < r.length; i++) {
+      const weighted = inverse[i] * r[i];
+      rr += r[i] * weighted;
       sr += s[i] * r[i];
-      yr += y[i] * inverse[i] * r[i];
+      yr += y[i] * weighted;
     }
-    const a = sr / sy;
-    const b = a - (yr - a * this.weightedYy) / sy;
-    for (let i = 0; i < r.length; i++) z[i] = inverse[i] * (r[i] - a * y[i]) + b * s[i];
+    const a = this.updated ? sr / sy : 0;
+    const b = this.updated ? a - (yr - a * this.weightedYy) / sy : 0;
+    const beta = Math.max(0, rr - a * yr + b * sr) / previous;
+    for (let i = 0; i < r.length; i++) {
+      const next = inverse[i] * (r[i] - a * y[i]) + b * s[i] + beta * p[i];
+      rp += r[i] * (p[i] = next);
+    }
+    return rp;
   }
 }
 

@@ -1,8 +1,10 @@
 /**
  * Preconditioned conjugate gradients on M·d = −g within the face, from d = 0. They stop at a relative residual that
- * tightens as g shrinks, at a radius, at non-positive curvature, or when the model has stopped falling (Nash & Sofer).
+ * tightens as g shrinks, at a radius, at non-positive curvature, or when the model has stopped falling (Nash & Sofer):
+ * iteration k gains at most a share of the mean gain of the first k. That share follows how badly the last model
+ * predicted ‖g‖ (Eisenstat & Walker), since a poor model is not worth minimising well.
  */
-import { addScaled, clamp, dot, normInf } from '../linalg/vector.js';
+import { addScaled, clamp, dot, norm2, normInf } from '../linalg/vector.js';
 import type { BoxProblem } from './box-problem.js';
 import { type Face, stepToBoundary } from './face.js';
 import { longestStep } from './line-search.js';
@@ -19,6 +21,8 @@ const RADIUS_GROWTH = 10;
 /** They stop once the boundary cuts the direction to less than this. */
 const SHORTEST_USEFUL_STEP = 0.1;
 const BOUNDARY_CHECK_PERIOD = 8;
+const LARGEST_GAIN_SHARE = 0.5;
+const GAIN_SHARE_PER_MISS = 5;
 
 export class TruncatedNewton {
   /** Conjugate gradient iterations of the last direction. */
@@ -31,6 +35,9 @@ export class TruncatedNewton {
   private readonly conjugate: Float64Array;
   private readonly work: Float64Array;
   private firstGradient = 0;
+  /** ‖g‖₂ in the face when the last direction was computed, and what the model expected after the step. */
+  private lastNorm = 0;
+  private expectedNorm = 0;
 
   constructor(problem: BoxProblem, pair: SecantPair, approximate: boolean) {
     const n = problem.x.length;
@@ -42,7 +49,7 @@ export class TruncatedNewton {
   }
 
   reset(): void {
-    this.firstGradient = 0;
+    this.firstGradient = this.lastNorm = 0;
   }
 
   direction(face: Face, d: Float64Array): void {
@@ -58,9 +65,13 @@ export class TruncatedNewton {
 
     d.fill(0);
     for (let i = 0; i < r.length; i++) r[i] = -gradient[i] * free[i];
-    const target = forcing * forcing * dot(r, r);
-    preconditioner.apply(r, p);
-    let rz = dot(r, p);
+    const norm = norm2(r);
+    const target = (forcing * norm) ** 2;
+    const miss = this.lastNorm > 0 ? Math.abs(norm - this.expectedNorm) / this.lastNorm : 0;
+    const gainShare = Math.min(LARGEST_GAIN_SHARE, GAIN_SHARE_PER_MISS * miss);
+    this.lastNorm = this.expectedNorm = norm;
+    let rz = preconditioner.conjugate(r, p.fill(0), Infinity);
+    let gain = 0;
     for (this.iterations = 1; this.iterations <= most && rz > 0; this.iterations++) {
       if (approximation) approximation.multiply(p, work);
       else problem.multiplyHessian(p, work);
@@ -76,16 +87,15 @@ export class TruncatedNewton {
         r[i] -= alpha * work[i] * free[i];
         squares += r[i] * r[i];
       }
+      this.expectedNorm = Math.sqrt(squares);
+      gain += alpha * rz;
       if (length > radius) return retreat(d, p, alpha, radius);
+      if (this.iterations * alpha * rz <= gainShare * gain) return;
       if (squares <= target && this.iterations >= FEWEST_ITERATIONS) return;
       if (squares <= Number.EPSILON * target) return;
       if (this.iterations % BOUNDARY_CHECK_PERIOD === 0 && stepToBoundary(x, d, lower, upper) < SHORTEST_USEFUL_STEP)
         return;
-      preconditioner.apply(r, work);
-      const next = dot(r, work);
-      const beta = next / rz;
-      for (let i = 0; i < p.length; i++) p[i] = work[i] + beta * p[i];
-      rz = next;
+      rz = preconditioner.conjugate(r, p, rz);
     }
   }
 }

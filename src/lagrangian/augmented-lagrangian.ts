@@ -8,7 +8,7 @@
  */
 import type { BoxProblem } from '../gencan/box-problem.js';
 import type { KktSystem } from '../linalg/kkt-solver.js';
-import { multiply, multiplySymmetric, type SparseMatrix } from '../linalg/sparse.js';
+import { multiplySymmetric, type SparseMatrix } from '../linalg/sparse.js';
 import { addScaled, equal, firstNonFinite } from '../linalg/vector.js';
 import type { Iterate } from './iterate.js';
 
@@ -115,17 +115,29 @@ export class AugmentedLagrangian implements BoxProblem {
     const matrix = problem.hessianProduct ? undefined : this.lagrangianHessian();
     if (matrix) multiplySymmetric(matrix, v, out);
     else problem.hessianProduct?.(this.x, this.weight, multipliers, v, out);
-    if (this.contributors === 0) return;
-    this.multiplyPenalty(v, this.work);
-    addScaled(out, 1, this.work);
+    this.addPenaltyProduct(v, out);
   }
 
   multiplyPenalty(v: Float64Array, out: Float64Array): void {
+    this.addPenaltyProduct(v, out.fill(0));
+  }
+
+  private addPenaltyProduct(v: Float64Array, out: Float64Array): void {
     const { iterate, contributing, rowWork, penalty } = this;
-    if (iterate.jacobian) multiply(iterate.jacobian, v, rowWork);
-    else iterate.problem.jacobianProduct?.(this.x, v, rowWork);
-    for (let j = 0; j < rowWork.length; j++) rowWork[j] = contributing[j] ? penalty * rowWork[j] : 0;
-    iterate.multiplyTranspose(rowWork, out);
+    if (this.contributors === 0) return;
+    if (!iterate.jacobian) {
+      iterate.problem.jacobianProduct?.(this.x, v, rowWork);
+      for (let j = 0; j < rowWork.length; j++) rowWork[j] = contributing[j] ? penalty * rowWork[j] : 0;
+      iterate.multiplyTranspose(rowWork, this.work);
+      return addScaled(out, 1, this.work);
+    }
+    const { rows, rowStart, column, values } = iterate.jacobian;
+    for (let j = 0; j < rows; j++) {
+      if (!contributing[j]) continue;
+      let sum = 0;
+      for (let k = rowStart[j]; k < rowStart[j + 1]; k++) sum += values[k] * v[column[k]];
+      for (let k = rowStart[j]; k < rowStart[j + 1]; k++) out[column[k]] += penalty * sum * values[k];
+    }
   }
 
   penaltyDiagonal(out: Float64Array): void {
