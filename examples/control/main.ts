@@ -14,7 +14,7 @@ await runExample(
     steps: flag.count(1000, 'time steps'),
     cost: flag.choice(['state', 'sum'], 'gather the cost in a state (13.14), or sum it in the objective (13.13)'),
     'max-control': flag.positive(undefined, 'keep |u| at or below this, such as 1'),
-    'min-velocity': flag.number(undefined, 'keep y at or above this, such as 2.2'),
+    'min-velocity': flag.number(undefined, 'keep y at or above this, such as 3'),
     out: flag.text('out/control.svg', 'the picture'),
   },
   ({ steps, cost, 'max-control': maxControl, 'min-velocity': minVelocity, out }) => {

@@ -114,9 +114,9 @@ export function toGeoJson({ points, regions }: PlaneMap, shapes: Shape[], projec
   const places = projection.invert(points);
   const positions = (ring: Ring): Position[] => [...ring, ring[0]].map((i) => places[i]);
   const features = regions.map(({ polygons }, j): Feature => {
-    const { id, properties = null } = shapes[j].feature;
+    const { id, properties } = shapes[j].feature;
     const coordinates = polygons.map((rings) => rings.map(positions));
-    return { type: 'Feature', id, properties, geometry: { type: 'MultiPolygon', coordinates } };
+    return { type: 'Feature', id, properties: properties ?? {}, geometry: { type: 'MultiPolygon', coordinates } };
   });
   return { type: 'FeatureCollection', features };
 }
