@@ -24,7 +24,8 @@ if(MSVC)
 else()
   # Most loops here are short, and -O3 makes them slower as well as slower to compile.
   set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
-  add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -ffunction-sections $<$<BOOL:${AUGLAG_WERROR}>:-Werror>)
+  add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -ffunction-sections -fopenmp-simd
+    $<$<BOOL:${AUGLAG_WERROR}>:-Werror>)
 endif()
 if(AUGLAG_SANITIZE)
   set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1")
@@ -67,6 +68,7 @@ add_library(linalg STATIC
   native/multifrontal.cpp
   native/ordering.cpp
   native/refinement.cpp
+  native/shift_schedule.cpp
   ${FRONT_OBJECTS})
 target_include_directories(linalg PUBLIC native)
 target_link_libraries(linalg PRIVATE suitesparse ${CMAKE_DL_LIBS})

@@ -128,27 +128,29 @@ void Analysis::considerDissection() {
 }
 
 void Analysis::chooseMethods() {
-  const Method ldl{Backend::kLdl, 0};
+  const Method ldl{Backend::kLdl};
   switch (settings_.choice) {
     case Backend::kDense:
-      methods_ = {{Backend::kDense, kStrictThreshold}};
+      methods_ = {{Backend::kDense, {kStrictThreshold}}};
       return;
     case Backend::kLdl:
-      methods_ = {ldl, {Backend::kLdl, 0, {kStaticRegularization, kStaticRegularization}}};
+      methods_ = {ldl, {Backend::kLdl, {}, {kStaticRegularization, kStaticRegularization}}};
       return;
     case Backend::kCholmod:
-      methods_ = {{Backend::kCholmod, 0, {0, kStaticRegularization}}};
-      if (hasDenseRows(pattern_)) methods_.push_back({Backend::kMultifrontal, kQuickThreshold});
+      methods_ = {{Backend::kCholmod, {}, {0, kStaticRegularization}}};
+      if (hasDenseRows(pattern_)) methods_.push_back({Backend::kMultifrontal, {kQuickThreshold}});
       return;
     default:
-      methods_ = {{Backend::kMultifrontal, kQuickThreshold}, {Backend::kMultifrontal, kStrictThreshold}};
+      methods_ = {{Backend::kMultifrontal, {kQuickThreshold, true}},
+                  {Backend::kMultifrontal, {kQuickThreshold}},
+                  {Backend::kMultifrontal, {kStrictThreshold}}};
       if (settings_.choice == Backend::kAuto && ordering_.flops <= kLightFill * ordering_.fill) {
         methods_.insert(methods_.begin(), ldl);
       }
   }
 }
 
-Method Analysis::withoutDelays() { return {Backend::kMultifrontal, kTokenThreshold, {0, kStaticRegularization}}; }
+Method Analysis::withoutDelays() { return {Backend::kMultifrontal, {kTokenThreshold}, {0, kStaticRegularization}}; }
 
 Factorization& Analysis::factorization(Backend backend, const KktSystem& system) {
   std::unique_ptr<Factorization>& kept = built_[static_cast<int>(backend)];

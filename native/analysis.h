@@ -15,7 +15,7 @@ enum class Backend : std::uint8_t { kDense, kLdl, kCholmod, kMultifrontal, kAuto
 /// One way to factorise.
 struct Method {
   Backend backend;
-  double threshold;                 ///< for pivots
+  Pivoting pivoting{};
   Regularization regularization{};  ///< which refinement has to remove
 };
 
@@ -41,6 +41,8 @@ class Analysis {
   Factorization& factorization(Backend backend, const KktSystem& system);
 
   const KktPattern& pattern() const { return pattern_; }
+  /// Of a factorisation in which no pivot moves.
+  double flops() const { return ordering_.flops; }
   /// Whether fill was heavy enough to want the optional binary, and it did not load.
   bool missedCholmod() const { return missedCholmod_; }
   int count() const { return count_; }

@@ -7,10 +7,10 @@ namespace auglag {
 namespace {
 
 /// The fixed cost of a front, and that of moving one entry to its parent, both in flops.
-constexpr double kFrontOverhead = 300;
-constexpr double kTransferCost = 8;
+constexpr double kFrontOverhead = 600;
+constexpr double kTransferCost = 24;
 /// Storing an entry of L, and reading it in each solve.
-constexpr double kStorageCost = 12;
+constexpr double kStorageCost = 16;
 
 double frontCost(double pivots, double border) {
   const double flops = pivots * (border * border + pivots * border + pivots * pivots / 3);

@@ -46,8 +46,9 @@ class Condensed final : public Factorization {
     require(cholesky_ != nullptr);
   }
 
-  Inertia factorize(double /*threshold*/, Interrupt& interrupt) override {
-    interrupt.spend(flops);
+  Inertia factorize(Pivoting /*pivoting*/, Interrupt& interrupt) override {
+    work = flops + Interrupt::kSparseEntry * static_cast<double>(matrix.value.size());
+    interrupt.spend(work);
     condense();
     bool positiveDefinite = true;
     if (cholesky_) require(api_.factorize(cholesky_.get(), value_.data(), &positiveDefinite));
@@ -179,8 +180,8 @@ class Condensed final : public Factorization {
     double* rows = x + border_;
     forEachBorderEntry([&](int b, int i, double entry) { rows[b] -= entry * variables[i]; });
     const FrontFactor factor{borderSize(), borderSize(), borderIndex_.data(), borderFactor_.data()};
-    std::array<double, kMaxBorder> work{};
-    frontKernels().solve(&factor, 1, rows, work.data());
+    std::array<double, kMaxBorder> gathered{};
+    frontKernels().solve(&factor, 1, rows, gathered.data());
     for (int b = 0; b < borderSize(); b++) {
       for (std::size_t i = 0; i < n; i++) variables[i] -= reach_[b * n + i] * rows[b];
     }

@@ -15,12 +15,16 @@ using Vector = Eigen::Map<Eigen::VectorXd>;
 using ConstVector = Eigen::Map<const Eigen::VectorXd>;
 using Block = Eigen::Map<Eigen::MatrixXd, Eigen::Unaligned, Eigen::OuterStride<>>;
 
-/// Below this length, plain loops beat the set-up of Eigen's kernels.
+/// Below this length, or with fewer pivots to apply, plain loops beat the set-up of Eigen's kernels.
 constexpr Index kShort = 16;
+constexpr Index kFewPivots = 5;
 /// A 2×2 block whose determinant cancels beyond this is better taken as two 1×1 pivots.
 constexpr double kLeastDeterminant = 0.25;
 /// A pivot lost among terms larger than this may be an artefact of a weak threshold.
 constexpr double kTrustedGrowth = 1e3;
+/// Relative to its column, a forced pivot below the first size is given the second.
+constexpr double kLeastForcedPivot = 1e-13;
+constexpr double kEnlargedPivot = 1e-10;
 
 double larger(double a, double b) { return a > b ? a : b; }
 
@@ -49,10 +53,11 @@ class Elimination {
     for (Index refused = 0; refused < front_.summed - done_; candidate++) {
       if (candidate < done_ || candidate >= front_.summed) candidate = done_;
       refused = tryPivot(candidate) ? 0 : refused + 1;
-      if (done_ - applied_ >= kPanelWidth) {
-        interrupt.spend(static_cast<double>((size_ - done_) * (size_ - done_) * kPanelWidth));
-        updateTrailing();
-      }
+      closeFullPanel(interrupt);
+    }
+    while (front_.negative != nullptr && done_ < front_.summed) {
+      if (!tryPivot(done_)) forcePivot();
+      closeFullPanel(interrupt);
     }
     updateTrailing();
     return static_cast<int>(done_);
@@ -65,36 +70,51 @@ class Elimination {
   /// Rows done_… of a column of the present Schur complement.
   void load(Index column, double* __restrict out) const {
     const Index pending = done_ - applied_;
-    if (size_ - done_ < kShort) {
-      for (Index i = done_; i < size_; i++) {
-        double entry = i < column ? at(column, i) : at(i, column);
-        for (Index j = applied_; j < done_; j++) entry -= at(i, j) * panelColumn(j)[column];
-        out[i] = entry;
-      }
+    for (Index i = done_; i < column; i++) out[i] = at(column, i);
+#pragma omp simd
+    for (Index i = column; i < size_; i++) out[i] = at(i, column);
+    if (size_ - done_ < kShort || pending < kFewPivots) {
+      subtractPanel(column, done_, out);
       return;
     }
-    for (Index i = done_; i < column; i++) out[i] = at(column, i);
-    for (Index i = column; i < size_; i++) out[i] = at(i, column);
-    if (pending == 0) return;
     const Eigen::Map<const Eigen::VectorXd, Eigen::Unaligned, Eigen::InnerStride<>> weights(
         front_.panel + column, pending, Eigen::InnerStride<>(size_));
     Vector(out + done_, size_ - done_).noalias() -= block(&at(done_, applied_)) * weights;
   }
 
+  /// Applies the pivots of the open panel to the rows first… of a column.
+  void subtractPanel(Index column, Index first, double* __restrict out) const {
+    const Index size = size_;
+    Index j = applied_;
+    for (; j + 1 < done_; j += 2) {
+      const double* __restrict left = &at(0, j);
+      const double* __restrict right = left + size;
+      const double a = panelColumn(j)[column];
+      const double b = panelColumn(j + 1)[column];
+#pragma omp simd
+      for (Index i = first; i < size; i++) out[i] -= a * left[i] + b * right[i];
+    }
+    if (j == done_) return;
+    const double* __restrict last = &at(0, j);
+    const double weight = panelColumn(j)[column];
+#pragma omp simd
+    for (Index i = first; i < size; i++) out[i] -= weight * last[i];
+  }
+
   /// The rows from done_ on of the columns of the open panel.
   Block block(double* first) const { return {first, size_ - done_, done_ - applied_, Eigen::OuterStride<>(size_)}; }
 
+  void closeFullPanel(Interrupt& interrupt) {
+    if (done_ - applied_ < kPanelWidth) return;
+    interrupt.spend(static_cast<double>((size_ - done_) * (size_ - done_) * kPanelWidth));
+    updateTrailing();
+  }
+
   void updateTrailing() {
     const Index rest = size_ - done_;
-    if (rest < kShort) {
-      for (Index column = done_; column < size_; column++) {
-        for (Index i = column; i < size_; i++) {
-          double sum = 0;
-          for (Index j = applied_; j < done_; j++) sum += at(i, j) * panelColumn(j)[column];
-          at(i, column) -= sum;
-        }
-      }
-    } else if (done_ > applied_) {
+    if (rest < kShort || done_ - applied_ < kFewPivots) {
+      for (Index column = done_; column < size_; column++) subtractPanel(column, column, &at(0, column));
+    } else {
       Block(&at(done_, done_), rest, rest, Eigen::OuterStride<>(size_)).triangularView<Eigen::Lower>() -=
           block(&at(done_, applied_)) * block(front_.panel + done_).transpose();
     }
@@ -168,6 +188,17 @@ class Elimination {
     return true;
   }
 
+  /// Takes the next column, which tryPivot has just loaded and refused.
+  void forcePivot() {
+    double* column = panelColumn(done_);
+    const double largest = largestBut(column, done_, done_);
+    if (std::fabs(column[done_]) < kLeastForcedPivot * largest + kLostPivot * front_.growth[done_]) {
+      column[done_] = (front_.negative[front_.index[done_]] != 0 ? -1 : 1) * kEnlargedPivot * largest;
+    }
+    inertia_.forced = true;
+    takeSingle(done_);
+  }
+
   void countZero(double growth) {
     inertia_.zero++;
     if (growth > kTrustedGrowth) inertia_.doubtful = true;
@@ -188,6 +219,7 @@ class Elimination {
     }
     factor[k] = inverse;
     front_.coupling[k] = 0;
+#pragma omp simd
     for (Index i = k + 1; i < size_; i++) {
       factor[i] = column[i] * inverse;
       growth[i] += std::fabs(factor[i] * column[i]);
@@ -232,6 +264,7 @@ class Elimination {
     right[k + 1] = c;
     front_.coupling[k] = b;
     front_.coupling[k + 1] = 0;
+#pragma omp simd
     for (Index i = k + 2; i < size_; i++) {
       left[i] = a * first[i] + b * second[i];
       right[i] = b * first[i] + c * second[i];
@@ -260,7 +293,12 @@ void forward(const FrontFactor& front, double* __restrict x, double* __restrict 
   double carried = 0;
   for (Index k = 0; k < front.pivots; column += size - k, k++) {
     const double own = work[k];
-    for (Index i = k + 1; i < size; i++) work[i] -= column[i - k] * own;
+    const Index below = size - k - 1;
+    if (below >= kShort) {
+      Vector(work + k + 1, below) -= own * ConstVector(column + 1, below);
+    } else {
+      for (Index i = 1; i <= below; i++) work[k + i] -= column[i] * own;
+    }
     x[front.index[k]] = column[0] * own + carried + (coupling[k] == 0 ? 0 : coupling[k] * work[k + 1]);
     carried = coupling[k] * own;
   }

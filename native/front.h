@@ -5,11 +5,14 @@
 //
 // A block B is taken if |B⁻¹|·γ ≤ 1 / threshold, where γ holds the largest other entries of its columns (Duff and
 // Reid). That bounds L. With every column summed and threshold ≤ 1/2, some block always passes.
+// Refused pivots can instead be forced (static pivoting), which keeps the fill as predicted and leaves the error to
+// refinement.
 //
 // front.cpp is compiled once for each instruction set, so this header holds plain data only.
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 namespace auglag {
 
@@ -29,6 +32,8 @@ struct Front {
   double* growth;    ///< for each row, the size of the terms summed into its diagonal; permuted too
   double* panel;     ///< workspace of size × (kPanelWidth + 2)
   double* coupling;  ///< out: the subdiagonal of D⁻¹, whose diagonal replaces that of L₁
+  /// If given, no pivot is refused. For each row of the whole matrix, whether its pivot should be negative.
+  const std::uint8_t* negative = nullptr;
 };
 
 /// The eliminated columns of a front: `coupling`, then each column from its diagonal down.

@@ -8,16 +8,8 @@
 namespace auglag {
 namespace {
 
-constexpr double kFirstShift = 1e-4;
-constexpr double kLeastShift = 1e-20;
-constexpr double kLargestShift = 1e40;
-constexpr double kShiftDecrease = 1.0 / 3;
-constexpr double kShiftIncrease = 8;
-constexpr double kFirstShiftIncrease = 100;
-/// The last δ says nothing about a matrix that needs this many times more.
-constexpr double kStaleShiftRatio = 1e5;
-
 constexpr double kFirstDualRegularization = 1e-9;
+constexpr double kRoundingRegularization = 1e-13;
 constexpr double kDualRegularizationIncrease = 100;
 constexpr double kLargestDualRegularization = 2e-5;
 /// Rows that were dependent this many times running are taken to stay so, and only checked now and then.
@@ -28,13 +20,28 @@ constexpr int kSingularRecheck = 5;
 constexpr double kAccurate = 1e-11;
 constexpr double kUsable = 1e-7;
 constexpr int kMaxRemedies = 8;
+/// Refinement that stalls above this has not undone an enlarged pivot, however small the residual looks.
+constexpr double kAccurateIfForced = 1e-14;
+/// Where refinement may stop, unless pivots were forced.
+constexpr double kConverged = 1e-13;
+
+/// From this size on, pivots are forced from the start, without waiting to see what delays cost.
+constexpr double kHeavyFlops = 1e8;
+/// A large system keeps one back end at a time. Setting two up again costs about this many factorisations.
+constexpr double kRebuildCost = 8;
+
+/// With no zero on the dual diagonal the rows cannot be dependent, and only rounding has to be outweighed.
+double firstDualRegularization(const KktSystem& system) {
+  const double* end = system.dual + system.pattern.rows;
+  return std::find(system.dual, end, 0.0) == end ? kRoundingRegularization : kFirstDualRegularization;
+}
 
 }  // namespace
 
 void KktSolver::setPattern(KktPattern pattern) {
   state_.earlierAnalyses = analyses();
   state_.factors = nullptr;
-  state_.method = 0;
+  state_.ladder = {};
   state_.singularStreak = 0;
   analysis_.reset();
   analysis_ = std::make_unique<Analysis>(std::move(pattern), settings_);
@@ -49,40 +56,42 @@ bool KktSolver::restart() {
 }
 
 bool KktSolver::factorize(const KktSystem& system, double shift, bool correct, Interrupt& interrupt) {
+  if (state_.factors != nullptr) state_.shift.remember();
   state_.factors = nullptr;
   analysis_->adapt(system);
-  state_.method = std::min(state_.method, analysis_->methods().size() - 1);
+  state_.leastMethod = 0;
   state_.singularStreak = singular() ? state_.singularStreak + 1 : 0;
   const bool stillSingular =
       state_.singularStreak >= kPersistentlySingular && state_.singularStreak % kSingularRecheck != 0;
-  state_.dualRegularization = stillSingular ? kFirstDualRegularization : 0;
-  state_.shift = shift;
-  state_.correcting = correct;
-  state_.shiftRaised = false;
+  state_.dualRegularization = stillSingular ? firstDualRegularization(system) : 0;
+  state_.shift.begin(shift, correct);
   return search(system, interrupt);
 }
 
 bool KktSolver::search(const KktSystem& system, Interrupt& interrupt) {
   Outcome outcome = attempt(system, interrupt);
-  while (outcome == Outcome::kWrong && raiseShift()) outcome = attempt(system, interrupt);
-  if (outcome == Outcome::kRight && state_.shiftRaised) state_.lastShift = state_.shift;
+  while (outcome == Outcome::kWrong && state_.shift.raise()) outcome = attempt(system, interrupt);
   return outcome == Outcome::kRight;
 }
 
 KktSolver::Outcome KktSolver::attempt(const KktSystem& system, Interrupt& interrupt) {
   state_.factors = nullptr;
   state_.delaysTooCostly = false;
-  equilibrate(system, state_.shift, scale_.data());
+  chooseMethod(state_.leastMethod);
+  equilibrate(system, state_.shift.value(), scale_.data());
   while (const std::optional<Inertia> inertia = factorizeOnce(system, interrupt)) {
+    state_.forced = inertia->forced;
+    state_.forcingPays |= inertia->swollen;
     if (inertia->overflowed) {
       if (state_.delaysTooCostly) return Outcome::kWrong;
       state_.delaysTooCostly = true;
       continue;
     }
-    if (inertia->doubtful && takeStablerMethod()) continue;
     Factorization& factors = analysis_->factorization(*state_.backend, system);
     const int rows = factors.matrix.rows();
-    if (inertia->negative < rows && raiseDualRegularization()) continue;
+    const bool looksSingular = inertia->zero > 0 || inertia->negative < rows;
+    if ((inertia->doubtful || (inertia->forced && looksSingular)) && takeStablerMethod()) continue;
+    if (inertia->negative < rows && raiseDualRegularization(system)) continue;
     if (inertia->negative != rows || inertia->positive != factors.matrix.size() - rows) return Outcome::kWrong;
     state_.factors = &factors;
     return Outcome::kRight;
@@ -97,44 +106,54 @@ std::optional<Inertia> KktSolver::factorizeOnce(const KktSystem& system, Interru
   state_.flops = factors.flops;
   const Regularization regularization{factors.matrix.rows() > 0 ? method.regularization.primal : 0,
                                       std::max(method.regularization.dual, state_.dualRegularization)};
-  if (!factors.matrix.assemble(system, state_.shift, scale_.data(), regularization)) return std::nullopt;
+  if (!factors.matrix.assemble(system, state_.shift.value(), scale_.data(), regularization)) return std::nullopt;
   state_.factorizations++;
-  return factors.factorize(method.threshold, interrupt);
+  const Inertia inertia = factors.factorize(method.pivoting, interrupt);
+  state_.work = factors.work;
+  state_.ladder.spend(factors.work);
+  return inertia;
 }
 
-bool KktSolver::raiseShift() {
-  if (!state_.correcting || state_.shift > kLargestShift) return false;
-  const double last = state_.lastShift;
-  const bool informed = last > 0 && state_.shift <= kStaleShiftRatio * last;
-  double next = state_.shift * (informed ? kShiftIncrease : kFirstShiftIncrease);
-  if (!state_.shiftRaised) {
-    next =
-        std::max(state_.shift * kShiftIncrease, last > 0 ? std::max(kLeastShift, kShiftDecrease * last) : kFirstShift);
-  }
-  state_.shift = next;
-  state_.shiftRaised = true;
-  return true;
-}
-
-bool KktSolver::raiseDualRegularization() {
-  const double next = singular() ? state_.dualRegularization * kDualRegularizationIncrease : kFirstDualRegularization;
+bool KktSolver::raiseDualRegularization(const KktSystem& system) {
+  const double next =
+      singular() ? state_.dualRegularization * kDualRegularizationIncrease : firstDualRegularization(system);
   if (next > kLargestDualRegularization || analysis_->pattern().rows == 0) return false;
   state_.dualRegularization = next;
   return true;
 }
 
+void KktSolver::chooseMethod(std::size_t least) {
+  const std::vector<Method>& methods = analysis_->methods();
+  state_.method = state_.ladder.choose(least, methods.size());
+  const bool mayForce = state_.forcingPays || analysis_->flops() > kHeavyFlops;
+  if (methods[state_.method].pivoting.forced && !mayForce) chooseMethod(state_.method + 1);
+}
+
 bool KktSolver::takeStablerMethod() {
-  if (state_.delaysTooCostly || state_.method + 1 == analysis_->methods().size()) return false;
-  state_.method++;
+  const std::vector<Method>& methods = analysis_->methods();
+  if (state_.delaysTooCostly || state_.method + 1 == methods.size()) return false;
+  const bool rebuilds = methods[state_.method + 1].backend != state_.backend && !analysis_->small();
+  state_.ladder.fail(state_.method, rebuilds ? kRebuildCost * state_.work : state_.work);
+  // Where no pivot had to be forced, delaying them would give the same factors.
+  if (methods[state_.method].pivoting.forced && !state_.forced) state_.ladder.fail(++state_.method, state_.work);
+  chooseMethod(state_.method + 1);
   return true;
 }
 
-bool KktSolver::chooseRemedy(double quality) {
-  if (quality <= kAccurate) return false;
-  if (takeStablerMethod()) return true;
+bool KktSolver::chooseRemedy(const KktSystem& system, double quality) {
+  if (quality <= (state_.forced ? kAccurateIfForced : kAccurate)) {
+    state_.ladder.succeed(state_.method);
+    return false;
+  }
+  if (takeStablerMethod()) {
+    state_.leastMethod = state_.method;
+    // Forced pivots that spoil a solve may have called for a needless shift too.
+    if (state_.forced) state_.shift.rewind();
+    return true;
+  }
   if (quality <= kUsable) return false;
-  if (!singular() && raiseDualRegularization()) return true;
-  return raiseShift() || raiseDualRegularization();
+  if (!singular() && raiseDualRegularization(system)) return true;
+  return state_.shift.raise() || raiseDualRegularization(system);
 }
 
 double KktSolver::solve(const KktSystem& system, const double* rhs, double* out, Interrupt& interrupt) {
@@ -142,8 +161,9 @@ double KktSolver::solve(const KktSystem& system, const double* rhs, double* out,
   for (int i = 0; i < system.pattern.nodes(); i++) finite &= std::isfinite(rhs[i]) || system.masked(i);
   for (int remedies = 0; finite && state_.factors != nullptr; remedies++) {
     const double dualRegularization = singular() ? state_.factors->matrix.applied.dual : 0;
-    const double quality = refinement_.solve(*state_.factors, scale_, dualRegularization, rhs, out, interrupt);
-    if (remedies == kMaxRemedies || !chooseRemedy(quality)) return quality;
+    const Refinement::Goal goal{state_.forced ? kAccurateIfForced : kConverged, dualRegularization};
+    const double quality = refinement_.solve(*state_.factors, scale_, goal, rhs, out, interrupt);
+    if (remedies == kMaxRemedies || !chooseRemedy(system, quality)) return quality;
     search(system, interrupt);
   }
   std::fill_n(out, system.pattern.nodes(), 0.0);

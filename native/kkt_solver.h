@@ -1,14 +1,15 @@
 // Inertia correction and the remedies for a poor solve.
 //
 // A Newton step descends when K has n positive and m negative eigenvalues. K has at least m negative ones unless its
-// rows are dependent, so too few call for dual regularisation, and too few positive ones for a larger δ. The schedule
-// for δ is that of Wächter and Biegler.
+// rows are dependent, so too few call for dual regularisation, and too few positive ones for a larger δ.
 #pragma once
 
 #include <optional>
 
 #include "analysis.h"
+#include "method_ladder.h"
 #include "refinement.h"
+#include "shift_schedule.h"
 
 namespace auglag {
 
@@ -28,7 +29,7 @@ class KktSolver {
   /// Makes the solver behave like a new one that keeps this analysis. False if that would hold too much memory.
   bool restart();
 
-  double shift() const { return state_.shift; }
+  double shift() const { return state_.shift.value(); }
   bool singular() const { return state_.dualRegularization > 0; }
   std::optional<Backend> backend() const { return state_.backend; }
   double flops() const { return state_.flops; }
@@ -42,20 +43,22 @@ class KktSolver {
   std::optional<Inertia> factorizeOnce(const KktSystem& system, Interrupt& interrupt);
   Outcome attempt(const KktSystem& system, Interrupt& interrupt);
   bool search(const KktSystem& system, Interrupt& interrupt);
-  bool raiseShift();
-  bool raiseDualRegularization();
+  bool raiseDualRegularization(const KktSystem& system);
+  void chooseMethod(std::size_t least);
   bool takeStablerMethod();
-  bool chooseRemedy(double quality);
+  bool chooseRemedy(const KktSystem& system, double quality);
 
   struct State {
     Factorization* factors = nullptr;  ///< null unless the last factorisation had the right inertia
     std::optional<Backend> backend;
+    MethodLadder ladder;
     std::size_t method = 0;
-    bool delaysTooCostly = false;
-    bool correcting = false;
-    bool shiftRaised = false;
-    double shift = 0;
-    double lastShift = 0;
+    std::size_t leastMethod = 0;   ///< the faster ones gave a poor solve for this system
+    double work = 0;               ///< of the last factorisation
+    bool forced = false;           ///< in the last factorisation
+    bool forcingPays = false;      ///< delayed pivots have been costly
+    bool delaysTooCostly = false;  ///< beyond all bounds, for this δ
+    ShiftSchedule shift;
     double dualRegularization = 0;
     int singularStreak = 0;
     double flops = 0;

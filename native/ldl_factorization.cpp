@@ -16,6 +16,9 @@ namespace {
 constexpr double kTrustedGrowth = 1e6;
 /// A column of the Schur complement within this factor of the regularisation would vanish without it.
 constexpr double kRegularizationMargin = 10;
+/// In the flops of a dense kernel.
+constexpr double kSparseFlop = 15;
+constexpr double kColumnCost = 500;
 
 class Ldl final : public Factorization {
  public:
@@ -34,8 +37,9 @@ class Ldl final : public Factorization {
     value_.resize(start_.back());
   }
 
-  Inertia factorize(double /*threshold*/, Interrupt& interrupt) override {
-    interrupt.spend(flops * Interrupt::kSparseEntry);
+  Inertia factorize(Pivoting /*pivoting*/, Interrupt& interrupt) override {
+    work = kSparseFlop * flops + kColumnCost * matrix.size();
+    interrupt.spend(work);
     const int done = ldl_numeric(matrix.size(), matrix.start.data(), matrix.index.data(), matrix.value.data(),
                                  start_.data(), parent_.data(), below_.data(), index_.data(), value_.data(),
                                  pivot_.data(), work_.data(), pattern_.data(), mark_.data(), nullptr, nullptr);

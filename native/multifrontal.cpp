@@ -14,12 +14,29 @@ constexpr double kRootThreshold = 0.1;
 /// Delays may multiply the predicted work by this much, and add this much, before the factorisation gives up.
 constexpr double kDelayFactor = 30;
 constexpr double kDelayAllowance = 2e9;
+/// The same, before they count as costly.
+constexpr double kSwollenFactor = 1.4;
+constexpr double kSwollenAllowance = 1e7;
+/// What assembling and storing a front cost for each entry and each row, in the flops of a dense kernel.
+constexpr double kEntryCost = 20;
+constexpr double kRowCost = 500;
+constexpr int kLongRun = 8;
 
 std::size_t triangle(std::size_t size) { return size * (size + 1) / 2; }
 
 double eliminationFlops(double size, double pivots) {
   const double rest = size - pivots;
   return (size * size * size - rest * rest * rest) / 3;
+}
+
+double frontWork(double size, double pivots) {
+  return eliminationFlops(size, pivots) + (kEntryCost * size + kRowCost) * size;
+}
+
+const double* addRun(const double* __restrict source, int length, double* __restrict out) {
+#pragma omp simd
+  for (int i = 0; i < length; i++) out[i] += source[i];
+  return source + length;
 }
 
 /// What the analysis predicts: the rows below the pivots of each front, and the sizes when no pivot is delayed.
@@ -47,6 +64,7 @@ struct Borders {
       const std::size_t border = start[s + 1] - start[s];
       entries += triangle(pivots) + pivots * (border + 1);
       flops += eliminationFlops(static_cast<double>(pivots + border), static_cast<double>(pivots));
+      work += frontWork(static_cast<double>(pivots + border), static_cast<double>(pivots));
     }
   }
 
@@ -54,6 +72,7 @@ struct Borders {
   Array<int> row;
   std::size_t entries = 0;
   double flops = 0;
+  double work = 0;
 };
 
 /// A Schur complement on the stack: its packed lower triangle, then the growth of each row.
@@ -61,6 +80,7 @@ struct Contribution {
   const int* index;
   int size;
   int delayed;
+  int surplus;  ///< negative pivots in the subtree, less the rows of J among its pivots
   std::size_t offset;
 };
 
@@ -72,34 +92,40 @@ class Multifrontal final : public Factorization {
         borders_(matrix, tree_),
         values_(borders_.entries + borders_.entries / 4),
         indices_(borders_.row.size() + 2 * matrix.node.size()),
-        local_(matrix.size()) {
+        local_(matrix.size()),
+        isRow_(matrix.size()) {
+    for (int k = 0; k < matrix.size(); k++) isRow_[k] = matrix.isRow(k) ? 1 : 0;
     flops = borders_.flops;
     factors_.reserve(tree_.size());
   }
 
-  Inertia factorize(double threshold, Interrupt& interrupt) override {
+  Inertia factorize(Pivoting pivoting, Interrupt& interrupt) override {
     values_.rewind();
     indices_.rewind();
     factors_.clear();
     open_.clear();
     stackTop_ = 0;
     Inertia inertia;
-    double budget = kDelayFactor * borders_.flops + kDelayAllowance;
-    for (int s = 0; s < tree_.size() && inertia.negative <= matrix.rows(); s++) {
+    work = 0;
+    for (int s = 0; s < tree_.size(); s++) {
       Front front = layOut(s);
-      const double work = eliminationFlops(front.size, front.summed);
-      budget -= work;
-      if (budget < 0) {
-        inertia.overflowed = true;
+      work += frontWork(front.size, front.summed);
+      inertia.overflowed = work > kDelayFactor * borders_.work + kDelayAllowance;
+      if (inertia.overflowed) break;
+      interrupt.spend(frontWork(front.size, front.summed));
+      front.threshold = front.summed == front.size ? std::max(pivoting.threshold, kRootThreshold) : pivoting.threshold;
+      if (pivoting.forced) front.negative = isRow_.data();
+      int surplus = assemble(s, front) - inertia.negative;
+      const int pivots = kernels_.eliminate(front, inertia, interrupt);
+      surplus += inertia.negative - rowsAmong(front, 0, pivots);
+      if (surplus > 0 && surplus > rowsAmong(front, pivots, front.size)) {
+        inertia.negative = matrix.rows() + 1;
         break;
       }
-      interrupt.spend(work + Interrupt::kSparseEntry * front.size);
-      front.threshold = front.summed == front.size ? std::max(threshold, kRootThreshold) : threshold;
-      assemble(s, front);
-      const int pivots = kernels_.eliminate(front, inertia, interrupt);
       keepFactor(front, pivots);
-      pushContribution(front, pivots);
+      pushContribution(front, pivots, surplus);
     }
+    inertia.swollen = work > kSwollenFactor * borders_.work + kSwollenAllowance;
     return inertia;
   }
 
@@ -120,7 +146,14 @@ class Multifrontal final : public Factorization {
     return front;
   }
 
-  void assemble(int s, Front& front) {
+  int rowsAmong(const Front& front, int first, int end) const {
+    int rows = 0;
+    for (int i = first; i < end; i++) rows += isRow_[front.index[i]];
+    return rows;
+  }
+
+  /// Returns the surplus of the children.
+  int assemble(int s, Front& front) {
     constexpr std::size_t kClearedWhole = 32;
     const std::size_t size = front.size;
     front.growth = scratch(work_, size * (size + kPanelWidth + 4));
@@ -138,17 +171,33 @@ class Multifrontal final : public Factorization {
       double* column = front.entries + local_[k] * size;
       for (int p = matrix.start[k]; p < matrix.start[k + 1]; p++) column[local_[matrix.index[p]]] = matrix.value[p];
     }
-    for (int c = 0; c < tree_.children[s]; c++, open_.pop_back()) extendAdd(open_.back(), front);
+    int surplus = 0;
+    for (int c = 0; c < tree_.children[s]; c++, open_.pop_back()) {
+      extendAdd(open_.back(), front);
+      surplus += open_.back().surplus;
+    }
+    return surplus;
   }
 
   /// A child's rows keep their order in the front, so its lower triangle lands in the lower triangle.
   void extendAdd(const Contribution& child, const Front& front) {
-    int* target = scratch(target_, child.size);
-    for (int i = 0; i < child.size; i++) target[i] = local_[child.index[i]];
+    int* target = scratch(target_, 2 * static_cast<std::size_t>(child.size));
+    int* runEnd = target + child.size;  // of the rows that stay neighbours in the front
+    int runs = 0;
+    for (int i = child.size - 1; i >= 0; i--) {
+      target[i] = local_[child.index[i]];
+      const bool continued = i + 1 < child.size && target[i + 1] == target[i] + 1;
+      runEnd[i] = continued ? runEnd[i + 1] : i + 1;
+      runs += continued ? 0 : 1;
+    }
     const double* source = stack_.data() + child.offset;
     for (int j = 0; j < child.size; j++) {
       double* column = front.entries + static_cast<std::size_t>(target[j]) * front.size;
-      for (int i = j; i < child.size; i++) column[target[i]] += *source++;
+      if (runs * kLongRun <= child.size) {
+        for (int i = j; i < child.size; i = runEnd[i]) source = addRun(source, runEnd[i] - i, column + target[i]);
+      } else {
+        for (int i = j; i < child.size; i++) column[target[i]] += *source++;
+      }
     }
     for (int i = 0; i < child.size; i++) front.growth[target[i]] += source[i];
     stackTop_ = child.offset;
@@ -167,9 +216,9 @@ class Multifrontal final : public Factorization {
     factors_.push_back({front.size, pivots, front.index, entries});
   }
 
-  void pushContribution(const Front& front, int pivots) {
+  void pushContribution(const Front& front, int pivots, int surplus) {
     const int size = front.size - pivots;
-    open_.push_back({front.index + pivots, size, front.summed - pivots, stackTop_});
+    open_.push_back({front.index + pivots, size, front.summed - pivots, surplus, stackTop_});
     const std::size_t top = stackTop_ + triangle(size) + size;
     if (top > stack_.size()) {
       Array<double> grown(2 * top);
@@ -191,6 +240,7 @@ class Multifrontal final : public Factorization {
   std::size_t stackTop_ = 0;
   Array<int> local_;  ///< the row of the present front that each row of the matrix has
   Array<int> target_;
+  Flags isRow_;
 };
 
 }  // namespace

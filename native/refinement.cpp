@@ -9,7 +9,6 @@ namespace {
 constexpr double kSolutionCap = 1e6;
 /// One step also mends the small components, which a norm does not see, so only a perfect first solve skips it.
 constexpr double kPerfect = 1e-15;
-constexpr double kConverged = 1e-13;
 /// Refinement goes on while each step shrinks the residual to this fraction.
 constexpr double kLeastProgress = 0.5;
 constexpr int kMaxSteps = 10;
@@ -44,11 +43,11 @@ struct Iteration {
     return maxNorm(residual);
   }
 
-  double refine(double dualRegularization) {
+  double refine(double goal, double dualRegularization) {
     double error = residualNorm(x, dualRegularization);
     if (error == kInfinity) return error;
     double size = rhsNorm + std::min(maxNorm(x), kSolutionCap * rhsNorm);
-    for (int step = 0; step < kMaxSteps && error > (step == 0 ? kPerfect : kConverged) * size; step++) {
+    for (int step = 0; step < kMaxSteps && error > (step == 0 ? kPerfect : goal) * size; step++) {
       factorization.solve(residual.data());
       trial.resize(x.size());
       for (std::size_t k = 0; k < x.size(); k++) trial[k] = x[k] + residual[k];
@@ -64,8 +63,8 @@ struct Iteration {
 
 }  // namespace
 
-double Refinement::solve(Factorization& factorization, const Array<double>& scale, double dualRegularization,
-                         const double* rhs, double* out, Interrupt& interrupt) {
+double Refinement::solve(Factorization& factorization, const Array<double>& scale, Goal goal, const double* rhs,
+                         double* out, Interrupt& interrupt) {
   const Array<int>& node = factorization.matrix.node;
   x_.resize(node.size());
   residual_.resize(node.size());
@@ -73,8 +72,8 @@ double Refinement::solve(Factorization& factorization, const Array<double>& scal
   iteration.loadRhs(x_);
   iteration.rhsNorm = maxNorm(x_);
   factorization.solve(x_.data());
-  const double quality = iteration.refine(dualRegularization);
-  if (dualRegularization > 0) iteration.refine(0);
+  const double quality = iteration.refine(goal.quality, goal.dualRegularization);
+  if (goal.dualRegularization > 0) iteration.refine(goal.quality, 0);
   if (node.size() < scale.size()) std::fill_n(out, scale.size(), 0.0);
   for (std::size_t k = 0; k < node.size(); k++) out[node[k]] = scale[node[k]] == 0 ? 0 : scale[node[k]] * x_[k];
   return quality;

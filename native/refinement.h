@@ -12,10 +12,16 @@ namespace auglag {
 
 class Refinement {
  public:
-  /// Solves the unscaled system and returns the quality. With `dualRegularization`, K is singular: the quality is
-  /// that for the regularised matrix, and x moves on to a solution of K itself if there is one.
-  double solve(Factorization& factorization, const Array<double>& scale, double dualRegularization, const double* rhs,
-               double* out, Interrupt& interrupt);
+  struct Goal {
+    double quality;
+    /// If not zero, K is singular: the quality is that for the regularised matrix, and x moves on to a solution of K
+    /// itself if there is one.
+    double dualRegularization;
+  };
+
+  /// Solves the unscaled system and returns the quality.
+  double solve(Factorization& factorization, const Array<double>& scale, Goal goal, const double* rhs, double* out,
+               Interrupt& interrupt);
 
  private:
   Array<double> x_, trial_, residual_;

@@ -101,6 +101,6 @@ function remedy(root: string, chosen: string | undefined): string {
   if (existsSync(join(root, 'native', 'addon.cpp'))) return `Build it from source with "npm run setup" in ${root}.`;
   return (
     'auglag seems to have been bundled. Mark it as external in the bundler, ' +
-    `or copy node_modules/auglag/prebuilds/PLATFORM and name the copy in AUGLAG_NATIVE_DIR.`
+    `or set AUGLAG_NATIVE_DIR to the folder that holds ${ADDON_FILE}.`
   );
 }

@@ -49,6 +49,7 @@ export class KktSolver {
 
   /**
    * Factorises with a δ ≥ minShift that gives the right inertia, regularising dependent rows if there are any.
+   * After a run of systems that needed a δ, the next two may get one needlessly; a positive minShift is always tried.
    * False if no δ works, a value is not finite, or `shouldStop` said so.
    */
   factorize(system: KktSystem, minShift = 0): boolean {

@@ -86,6 +86,16 @@ export function gridSystem(side: number): KktSystem {
   return kkt(n, side, hessian, jacobian);
 }
 
+/** H = 0, and J is the square matrix of second differences, whose smallest singular value is about 10 / n². */
+export function secondDifferences(n: number): KktSystem {
+  const rows: Entry[] = [];
+  for (let i = 0; i < n; i++) {
+    rows.push([i, i, 2]);
+    if (i > 0) rows.push([i, i - 1, -1], [i - 1, i, -1]);
+  }
+  return kkt(n, n, [], rows);
+}
+
 export function randomVector(seed: number, length: number): Float64Array {
   const random = seeded(seed);
   return Float64Array.from({ length }, () => 2 * random() - 1);

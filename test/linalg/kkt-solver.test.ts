@@ -8,6 +8,7 @@ import {
   kkt,
   randomSystem,
   randomVector,
+  secondDifferences,
   times,
   type Entry,
 } from './kkt-fixtures.js';
@@ -202,13 +203,8 @@ describe.each(['auto', 'cholmod'] as const)('%s with heavy fill', (choice) => {
 describe.each(['auto', 'multifrontal'] as const)('%s on hard matrices', (choice) => {
   it('solves a square system with H = 0 and a smallest singular value near 1e-8', () => {
     const n = 30_000;
-    const rows: Entry[] = [];
-    for (let i = 0; i < n; i++) {
-      rows.push([i, i, 2]);
-      if (i > 0) rows.push([i, i - 1, -1], [i - 1, i, -1]);
-    }
     const solver = open(choice);
-    expect(solver.factorize(kkt(n, n, [], rows))).toBe(true);
+    expect(solver.factorize(secondDifferences(n))).toBe(true);
     const out = new Float64Array(2 * n);
     solver.solve(new Float64Array(2 * n).fill(2, n), out);
     expect([solver.shift, solver.singular]).toEqual([0, false]);
@@ -223,5 +219,77 @@ describe.each(['auto', 'multifrontal'] as const)('%s on hard matrices', (choice)
     expect(solver.factorize(system)).toBe(true);
     expect(solver.shift).toBe(1e-4);
     expect(residualOf(solver, system)).toBeLessThan(1e-6);
+  });
+
+  it('is accurate with heavy fill, where pivots are forced, and finds its way when that fails', () => {
+    const solver = open(choice);
+    const [n, m] = [2000, 1500];
+    const system = randomSystem(3, { n, m, convex: true });
+    const exact = randomVector(1, n + m);
+    const out = new Float64Array(n + m);
+    // The wider the curvatures spread, the less a forced pivot can be undone.
+    for (const spread of [0, 4, 8, 0]) {
+      randomVector(2, n).forEach((u, i) => (system.primalDiagonal[i] = 10 ** (spread * u)));
+      const rhs = times(system, 0, exact);
+      expect(solver.factorize(system)).toBe(true);
+      solver.solve(rhs, out);
+      expect(solver.shift).toBe(0);
+      expect(distance(out.subarray(0, n), exact.subarray(0, n))).toBeLessThan(1e-6);
+    }
+  });
+
+  it('adds no error to rows that are many and nearly tight', () => {
+    const m = 2000;
+    const rows: Entry[] = [];
+    for (let j = 0; j < m; j++) for (let i = 0; i < 4; i++) rows.push([j, i, (j / m) ** i]);
+    const system = kkt(4, m, [], rows);
+    system.dualDiagonal.fill(1e3).fill(1e-15, 1000, 1030);
+    const solver = open(choice);
+    expect(solver.factorize(system)).toBe(true);
+    expect(residualOf(solver, system)).toBeLessThan(1e-10);
+  });
+});
+
+describe('a sequence of systems', () => {
+  const chain = (n: number) =>
+    Array.from({ length: n - 1 }, (_, j): Entry[] => [
+      [j, j, 1],
+      [j, j + 1, -1],
+    ]).flat();
+
+  it('returns to the fastest method after one that needed pivoting', () => {
+    const solver = open('auto');
+    const system = kkt(300, 299, [], chain(300));
+    const backendWith = (curvature: number) => {
+      system.primalDiagonal.fill(curvature);
+      expect(solver.factorizeShifted(system, 0)).toBe(curvature > 0);
+      return solver.backend;
+    };
+    expect([1, 0].map(backendWith)).toEqual(['ldl', 'multifrontal']);
+    expect(Array.from({ length: 20 }, () => backendWith(1)).at(-1)).toBe('ldl');
+  });
+
+  it('seldom tries δ = 0 while the curvature stays negative, and returns to it soon after', () => {
+    const solver = open('auto');
+    const system = kkt(3, 0, [], []);
+    system.primalDiagonal.fill(-1);
+    for (let step = 0; step < 100; step++) {
+      expect(solver.factorize(system)).toBe(true);
+      expect(solver.shift).toBeGreaterThan(1);
+    }
+    expect(solver.factorizations).toBeLessThan(190);
+    system.primalDiagonal.fill(1);
+    for (let step = 0; step < 3; step++) solver.factorize(system);
+    expect(solver.shift).toBe(0);
+  });
+
+  it('forgets a huge δ in a few steps', () => {
+    const solver = open('auto');
+    const system = kkt(3, 0, [], []);
+    system.primalDiagonal.fill(-1e9);
+    solver.factorize(system);
+    system.primalDiagonal.fill(-1);
+    for (let step = 0; step < 9; step++) solver.factorize(system);
+    expect(solver.shift).toBeLessThan(10);
   });
 });
