@@ -98,7 +98,9 @@ export class BarrierNewton {
     let [damping, calm] = [0, 0];
     let [idle, bestError, absorbed, tinySteps, short, polishes] = [0, Infinity, false, 0, 0, 0];
     for (let steps = 0; steps < maxSteps; steps++) {
+      const { mu } = state;
       if (this.lowerMu(tolerance, steps > 0)) return 'converged';
+      if (state.mu < mu && T('idleMu', 1)) [bestError, idle] = [Infinity, 0];
       state.limits.target.fill(state.mu);
       if (!direction.factorize(damping) || !direction.solve(state.residual)) return 'no-progress';
       if (!search.advance()) {

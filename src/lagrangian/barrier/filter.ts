@@ -3,6 +3,8 @@
  * pair (θ, φ) may beat it in both. Where θ is small and the step promises much more in φ, Armijo's rule on φ decides.
  */
 import { T } from '../tune.js';
+import { VALUE_NOISE } from '../../gencan/line-search.js';
+const VIOLATION_NOISE = 1e-9;
 const SHORT = T('shortM', 1e-2);
 const VIOLATION_MARGIN = 1e-5;
 const MERIT_MARGIN = 1e-8;
@@ -60,6 +62,7 @@ export class Filter {
 
   accepts(alpha: number, violation: number, merit: number): boolean {
     if (!(violation <= this.ceiling && Number.isFinite(merit))) return false;
+    if (this.isWithinNoise(alpha, violation, merit)) return true;
     const improves =
       this.violation <= this.small && this.promisesDescent(alpha)
         ? this.descends(alpha, merit)
@@ -78,6 +81,12 @@ export class Filter {
   /** A step that a bound cuts very short cannot gain the whole margin, even on linear rows. */
   private lowerViolation(alpha: number): number {
     return (1 - Math.min(VIOLATION_MARGIN, SHORT * alpha)) * this.violation;
+  }
+
+  /** At a feasible point, a step that promises less than φ's rounding cannot be judged by φ. */
+  private isWithinNoise(alpha: number, violation: number, merit: number): boolean {
+    const noise = T('noise', VALUE_NOISE) * Math.abs(this.merit);
+    return violation <= VIOLATION_NOISE && alpha * Math.abs(this.slope) <= noise && merit - this.merit <= noise && alpha > 0.1;
   }
 
   private dominated(violation: number, merit: number): boolean {
