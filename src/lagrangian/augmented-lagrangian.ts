@@ -7,10 +7,23 @@
  * equalities and the rows with λⱼ ≠ 0. With weight 0, λ̄ = 0 and ρ = 1 it is the squared violation Φ of (10.9).
  */
 import type { BoxProblem } from '../gencan/box-problem.js';
+import type { InnerMethod } from '../gencan/gencan.js';
 import type { KktSystem } from '../linalg/kkt-solver.js';
 import { multiplySymmetric, type SparseMatrix } from '../linalg/sparse.js';
 import { addScaled, equal, firstNonFinite } from '../linalg/vector.js';
 import type { Iterate } from './iterate.js';
+
+/** Minimise the augmented Lagrangian with λ̄ and ρ over the box, until its projected gradient is within the tolerance. */
+export interface Subproblem {
+  readonly estimates: Float64Array;
+  readonly penalty: number;
+  /** The objective's weight. Default 1. */
+  readonly weight?: number;
+  readonly tolerance: number;
+  readonly maxSteps: number;
+  /** Default: the run's own. */
+  readonly method?: InnerMethod;
+}
 
 export class AugmentedLagrangian implements BoxProblem {
   readonly lower: Float64Array;

@@ -1,7 +1,7 @@
 import { Gencan, type InnerMethod, type InnerStop } from '../gencan/gencan.js';
 import { KktSolver } from '../linalg/kkt-solver.js';
 import { ActiveSetNewton } from './active-set-newton.js';
-import { AugmentedLagrangian } from './augmented-lagrangian.js';
+import { AugmentedLagrangian, type Subproblem } from './augmented-lagrangian.js';
 import { BarrierNewton } from './barrier/barrier-newton.js';
 import type { Clock } from './clock.js';
 import type { Iterate } from './iterate.js';
@@ -11,18 +11,6 @@ import type { Prepared } from './prepare.js';
 
 const DEFAULT_INNER_ITERATIONS = 1000;
 const MOST_FINISHING_STEPS = 10;
-
-/** Minimise the augmented Lagrangian with λ̄ and ρ over the box, until its projected gradient is within the tolerance. */
-export interface Subproblem {
-  readonly estimates: Float64Array;
-  readonly penalty: number;
-  /** The objective's weight. Default 1. */
-  readonly weight?: number;
-  readonly tolerance: number;
-  readonly maxSteps: number;
-  /** Default: the run's own. */
-  readonly method?: InnerMethod;
-}
 
 /** What the phases of one run share. Each part is built on first use, since most runs need few of them. */
 export class Context {

@@ -3,7 +3,6 @@ import { normInf } from '../linalg/vector.js';
 import { type Clock, Halt } from './clock.js';
 import { type Iterate, Point } from './iterate.js';
 import type { Settings } from './options.js';
-import { T } from './tune.js';
 import type { Prepared } from './prepare.js';
 import type { Hooks, Iteration, Result } from './result.js';
 import type { StoppingTest } from './stopping-test.js';
@@ -115,7 +114,7 @@ export class Monitor {
       penalty: this.penalty,
       seconds: this.clock.seconds,
     });
-    if (unbounded) throw this.sawSolved && !T('unb', 0) ? new Abandon() : new Halt('unbounded');
+    if (unbounded) throw this.sawSolved ? new Abandon() : new Halt('unbounded');
     if (verdict === false) throw new Halt('aborted');
     if (solved) return true;
     if (this.steps >= settings.maxIterations) throw new Halt('iteration-limit');

@@ -11,7 +11,6 @@ import { seekFeasibility } from './feasibility.js';
 import { Point } from './iterate.js';
 import { Penalty } from './penalty.js';
 import type { Ending } from './trace.js';
-import { T } from './tune.js';
 import { violationGradient } from './violation.js';
 
 const LARGEST_ESTIMATE = 1e20;
@@ -24,6 +23,22 @@ const STUCK_SHARE = 0.9;
 const MOST_FEASIBILITY_SEARCHES = 3;
 /** The run has stalled after this many subproblems at feasible points that do not halve the error. */
 const MOST_IDLE_ITERATIONS = 6;
+/** A subproblem that multiplies the violation by this has run away, and is solved again with a larger ρ. */
+const RUNAWAY_GROWTH = 1e4;
+/** The early acceleration is tried again whenever the violation has fallen to this share, with this patience. */
+const RETRY_PROGRESS = 0.1;
+const RETRY_PATIENCE = 30;
+/** For subproblems solved by barrier steps. A large ρ does not shorten those, so it starts higher and rises sooner. */
+const BARRIER = {
+  leastPenalty: 100,
+  penaltyFactor: 10,
+  requiredProgress: 0.1,
+  firstTolerance: 0.1,
+  leastTolerance: 1e-20,
+  mostSteps: 200,
+  /** Gencan takes over for good after this many subproblems without progress. */
+  mostFailures: 2,
+} as const;
 
 export class OuterLoop {
   private readonly context: Context;
@@ -40,6 +55,7 @@ export class OuterLoop {
   private searches = 0;
   private leastError = Infinity;
   private idle = 0;
+  /** The violation at which the early acceleration was last tried. */
   private failedAt = Infinity;
 
   /** Begins at the iterate, with its multipliers as λ̄. `start` is where a search for feasibility may restart. */
@@ -50,11 +66,10 @@ export class OuterLoop {
     this.barrier = barrier;
     this.before = new Point(iterate.problem.n, iterate.problem.m);
     this.estimates = iterate.multipliers.slice();
-    this.penalty = new Penalty(
-      settings.initialPenalty ??
-        (barrier ? Math.max(T('rhoMin', 100), Penalty.balanced(iterate) * T('rhoB', 10)) : Penalty.balanced(iterate)),
-    );
-    this.tolerance = barrier ? T('tolB', 1e-1) : Math.sqrt(monitor.test.tolerances.optimality);
+    const balanced = Penalty.balanced(iterate);
+    const first = barrier ? Math.max(BARRIER.leastPenalty, BARRIER.penaltyFactor * balanced) : balanced;
+    this.penalty = new Penalty(settings.initialPenalty ?? first);
+    this.tolerance = barrier ? BARRIER.firstTolerance : Math.sqrt(monitor.test.tolerances.optimality);
   }
 
   run(): Ending {
@@ -71,24 +86,10 @@ export class OuterLoop {
       );
       const runaway =
         stop === 'unbounded' ||
-        (k > 0 && !test.feasible && test.scaledInfeasibility > T('runaway', 1e4) * Math.max(1, this.leastViolation));
+        (k > 0 && !test.feasible && test.scaledInfeasibility > RUNAWAY_GROWTH * Math.max(1, this.leastViolation));
       if (runaway) this.moveTo(this.before);
       const solved = monitor.record('outer', iterate);
       traceOuter(context, stop);
-      if (T('debug', 0))
-        console.log(
-          'OUTER',
-          stop,
-          this.barrier,
-          'rho',
-          penalty.value,
-          'tol',
-          this.tolerance,
-          'V',
-          test.scaledComplementarity,
-          'err',
-          test.error,
-        );
       if (solved) return 'solved';
       if (isBookInfeasible(context)) return 'infeasible';
       if (penalty.value > settings.maxPenalty) return 'penalty-limit';
@@ -100,31 +101,39 @@ export class OuterLoop {
 
       for (let j = 0; j < estimates.length; j++)
         estimates[j] = clamp(iterate.multipliers[j], -LARGEST_ESTIMATE, LARGEST_ESTIMATE);
-      const within = test.feasible && test.complementarity <= test.tolerances.feasibility;
-      const infeasibility = this.barrier ? test.scaledInfeasibility : test.scaledComplementarity;
-      penalty.update(
-        iterate,
-        infeasibility,
-        within || (this.barrier && test.feasible),
-        stop === 'converged' || probing,
-      );
-      if (probing) penalty.value = Penalty.balanced(iterate);
-      if (k === 0 && this.barrier && T('rebal', 0)) penalty.value = Math.max(penalty.value, Penalty.balanced(iterate));
-      if (
-        this.barrier &&
-        test.scaledInfeasibility > T('slowB', 0.1) * this.leastViolation &&
-        !test.feasible &&
-        penalty.reason === 'kept'
-      )
-        penalty.raise();
-      this.tolerance = this.barrier
-        ? Math.max(TOLERANCE_SHARE * this.tolerance, Math.min(this.tolerance, T('tie', 0.1) * infeasibility), 1e-20)
-        : Math.max(test.sufficientGradient / 2, Math.min(this.tolerance, TOLERANCE_SHARE * infeasibility));
+      if (this.barrier) this.tightenForBarrier(stop);
+      else this.tightenForGencan(stop, probing);
       if (this.accelerate(stop)) return 'solved';
       const ending = settings.book ? undefined : (this.watchViolation() ?? this.watchError(stop));
       if (ending) return ending;
     }
     return 'iteration-limit';
+  }
+
+  private tightenForGencan(stop: InnerStop, probing: boolean): void {
+    const { iterate, monitor } = this.context;
+    const { feasible, complementarity, scaledComplementarity, sufficientGradient, tolerances } = monitor.test;
+    const within = feasible && complementarity <= tolerances.feasibility;
+    this.penalty.update(iterate, scaledComplementarity, within, stop === 'converged' || probing);
+    if (probing) this.penalty.value = Penalty.balanced(iterate);
+    this.tolerance = Math.max(
+      sufficientGradient / 2,
+      Math.min(this.tolerance, TOLERANCE_SHARE * scaledComplementarity),
+    );
+  }
+
+  /** Complementarity is μ's business here, so ρ answers to the violation alone; and μ waits for the violation to fall. */
+  private tightenForBarrier(stop: InnerStop): void {
+    const { context, penalty, tolerance } = this;
+    const { feasible, scaledInfeasibility: violation } = context.monitor.test;
+    penalty.update(context.iterate, violation, feasible, stop === 'converged');
+    if (!feasible && penalty.reason === 'kept' && violation > BARRIER.requiredProgress * this.leastViolation)
+      penalty.raise();
+    this.tolerance = Math.max(
+      TOLERANCE_SHARE * tolerance,
+      Math.min(tolerance, TOLERANCE_SHARE * violation),
+      BARRIER.leastTolerance,
+    );
   }
 
   private moveTo(point: Point): void {
@@ -136,20 +145,18 @@ export class OuterLoop {
   private solveSubproblem(maxSteps: number): InnerStop {
     const { context, estimates, penalty, tolerance } = this;
     const { iterate, monitor } = context;
+    const subproblem = { estimates, penalty: penalty.value, tolerance, maxSteps };
     if (this.barrier) {
       const fresh = !this.barrierReady;
-      this.barrierReady ||= context.barrier.startWarm(Math.min(0.1, tolerance * T('muB', 1)));
+      this.barrierReady ||= context.barrier.startWarm(tolerance);
       const stop = this.barrierReady
-        ? context.barrier.minimize(estimates, penalty.value, tolerance, Math.min(maxSteps, T('stepsB', 200)), fresh)
+        ? context.barrier.minimize({ ...subproblem, maxSteps: Math.min(maxSteps, BARRIER.mostSteps) }, fresh)
         : 'no-progress';
-      if (stop === 'solved') return 'converged';
-      if (stop !== 'no-progress' && stop !== 'slow') return stop;
+      if (stop !== 'no-progress') return stop;
       this.moveTo(this.barrierReady ? iterate : this.before);
-      this.barrier = ++this.barrierFailures < T('failB', 2);
+      this.barrier = ++this.barrierFailures < BARRIER.mostFailures;
     }
-    return context.runGencan({ estimates, penalty: penalty.value, tolerance, maxSteps }, () =>
-      monitor.record('inner', iterate),
-    );
+    return context.runGencan(subproblem, () => monitor.record('inner', iterate));
   }
 
   private accelerate(stop: InnerStop): boolean {
@@ -162,11 +169,11 @@ export class OuterLoop {
       test.complementarity <= Math.max(feasibility ** root, settings.book?.accelerationFeasibility ?? 0) &&
       test.stationarity <= Math.max(optimality ** root, settings.book?.accelerationOptimality ?? 0);
     if (near && context.finishByNewton()) return true;
-    if (!this.barrierReady || !(test.scaledInfeasibility <= this.failedAt * T('retry', 0.1))) return false;
-    this.failedAt = Math.max(test.scaledInfeasibility, 1e-300) - 2e-300;
+    if (!this.barrierReady || !(test.scaledInfeasibility < RETRY_PROGRESS * this.failedAt)) return false;
+    this.failedAt = test.scaledInfeasibility;
     this.before.copy(iterate);
     monitor.accelerationAttempts++;
-    if (context.barrier.accelerate(settings.maxAccelerationIterations, T('patience', 30)) === 'solved') return true;
+    if (context.barrier.accelerate(settings.maxAccelerationIterations, RETRY_PATIENCE) === 'solved') return true;
     if (test.acceptable && context.finishByNewton()) return true;
     this.moveTo(this.before);
     return false;
@@ -182,7 +189,6 @@ export class OuterLoop {
     if (this.stuck < MOST_STUCK_ITERATIONS) return undefined;
     if (this.searches++ === MOST_FEASIBILITY_SEARCHES) return 'stalled';
     const verdict = seekFeasibility(context, this.start);
-    if (T('debug', 0)) console.log('FEAS', verdict);
     if (verdict !== 'feasible' && monitor.sawFeasible) iterate.x.set(monitor.best.x);
     else if (verdict === 'infeasible') {
       if (monitor.acceptableError < Infinity) return 'stalled';

@@ -8,7 +8,6 @@
  */
 import type { Context } from './context.js';
 import type { Ending } from './trace.js';
-import { T } from './tune.js';
 
 /** A unit of work is what one variable or row costs a step: about 0.15 µs. */
 const STEP_OVERHEAD = 100;
@@ -26,22 +25,20 @@ const FEWEST_STEPS = 20;
 
 /** How many steps the second descent may take, after a first one that ended so; 0 if it is not worth starting. */
 export function secondDescentSteps(context: Context, first: Ending): number {
-  const { iterate, solver, monitor, prepared, settings } = context;
+  const { monitor, prepared, settings } = context;
   if (context.acceleration !== 'early' || monitor.iterations.outer >= settings.maxOuterIterations) return 0;
-  // With nothing to show yet, another path is the only hope.
   if (first === 'stalled' || first === 'penalty-limit') {
-    if (monitor.acceptableError === Infinity) return Math.max(STEPS_AFTER_FAILURE, monitor.steps);
-  } else if (first !== 'solved' || prepared.warm || prepared.differenced || !settings.secondDescent) return 0;
-  if (
-    first === 'solved' &&
-    ((monitor.nonconvexSteps === 0 && !T('always', 0)) || Math.abs(monitor.bestObjective) <= ZERO_OBJECTIVE)
-  )
-    return 0;
+    return monitor.acceptableError === Infinity ? Math.max(STEPS_AFTER_FAILURE, monitor.steps) : allowance(context);
+  }
+  const wanted = first === 'solved' && settings.secondDescent && !prepared.warm && !prepared.differenced;
+  const promising = monitor.nonconvexSteps > 0 && Math.abs(monitor.bestObjective) > ZERO_OBJECTIVE;
+  return wanted && promising ? allowance(context) : 0;
+}
 
+function allowance({ iterate, solver, monitor }: Context): number {
   const { n, m } = iterate.problem;
   const nonzeros = iterate.jacobian?.values.length ?? 0;
   const work = STEP_OVERHEAD + n + m + nonzeros / NONZEROS_PER_UNIT + solver.flops / FLOPS_PER_UNIT;
-  const earned = T('per', STEPS_PER_NONCONVEX_STEP) * monitor.nonconvexSteps;
-  const steps = Math.min(T('free', FREE_WORK) / work + earned, T('most', MOST_WORK) / work);
+  const steps = Math.min(FREE_WORK / work + STEPS_PER_NONCONVEX_STEP * monitor.nonconvexSteps, MOST_WORK / work);
   return steps < FEWEST_STEPS ? 0 : steps;
 }

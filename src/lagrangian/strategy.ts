@@ -8,7 +8,6 @@ import { OuterLoop, traceOuter } from './outer-loop.js';
 import { leaveSaddle } from './saddle.js';
 import { secondDescentSteps } from './second-descent.js';
 import type { Ending } from './trace.js';
-import { T } from './tune.js';
 
 const MOST_SADDLES = 3;
 /** A descent from a saddle point may take this many steps, and twice those that led there. */
@@ -16,6 +15,7 @@ const STEPS_FROM_SADDLE = 100;
 const WARM_MU = 1e-4;
 /** The first acceleration gives up after this many steps that do not halve the error. */
 const FIRST_PATIENCE = 200;
+const NEARLY_FEASIBLE = 1e-4;
 
 export function runPhases(context: Context): Ending {
   const { iterate, monitor, prepared, settings } = context;
@@ -45,7 +45,7 @@ function descendFirst(context: Context, start: Point): Ending {
   return near && context.finishByNewton() ? 'solved' : descend(context, start, prepared.warm);
 }
 
-/** The early acceleration, and if that fails the augmented Lagrangian from where it stopped. */
+/** The early acceleration, and the augmented Lagrangian if that fails. */
 function descend(context: Context, start: Point, warm: boolean): Ending {
   const { iterate, monitor, settings } = context;
   if (context.acceleration !== 'early' || settings.maxOuterIterations === 0)
@@ -54,21 +54,19 @@ function descend(context: Context, start: Point, warm: boolean): Ending {
   const { barrier } = context;
   const origin = new Point(iterate.problem.n, iterate.problem.m);
   origin.copy(iterate);
-  const known = monitor.bestObjective;
   monitor.accelerationAttempts++;
   const ready = warm ? barrier.startWarm(WARM_MU) : barrier.startCold();
-  const stop = ready
-    ? barrier.accelerate(settings.maxAccelerationIterations, T('patience0', FIRST_PATIENCE))
-    : 'no-progress';
-  if (T('debug', 0)) console.log('ACCEL', stop);
-  if (stop === 'solved' || (monitor.sawSolved && monitor.bestObjective < known)) return 'solved';
+  const stop = ready ? barrier.accelerate(settings.maxAccelerationIterations, FIRST_PATIENCE) : 'no-progress';
+  if (stop === 'solved') return stop;
   if (monitor.acceptableError < Infinity) {
     iterate.moveTo(monitor.best);
     if (context.finishByNewton()) return 'solved';
     return new OuterLoop(context, start, false).run();
   }
-  if (ready && T('cont', 1) && stop === 'slow' && monitor.test.scaledInfeasibility < T('contTol', 1e-4))
+  // Steps that creep along the constraints are Gencan's to finish, since it takes many bounds at once.
+  if (stop === 'slow' && monitor.test.scaledInfeasibility < NEARLY_FEASIBLE)
     return new OuterLoop(context, start, false).run();
+  // Where Newton's method failed is seldom a good place to go on from.
   iterate.moveTo(origin);
   return new OuterLoop(context, start, settings.innerSolver === 'auto').run();
 }

@@ -3,18 +3,21 @@
  * acceleration: Newton's method on the KKT conditions, with complementarity relaxed to μ so that no active set has to be
  * guessed. With a finite ρ it minimises the augmented Lagrangian, with steps that a large ρ does not shorten.
  */
+import type { InnerStop } from '../../gencan/gencan.js';
 import { UNBOUNDED_VALUE } from '../../gencan/line-search.js';
 import type { KktSolver } from '../../linalg/kkt-solver.js';
-import { dot, normInf } from '../../linalg/vector.js';
+import { dot } from '../../linalg/vector.js';
 import type { ScaledProblem } from '../../problem/scaling.js';
+import type { Subproblem } from '../augmented-lagrangian.js';
 import type { Iterate } from '../iterate.js';
 import type { Monitor } from '../monitor.js';
+import { Damping } from './damping.js';
 import { Direction } from './direction.js';
+import { Progress } from './progress.js';
 import { FilterSearch } from './search.js';
 import { BarrierState } from './state.js';
-import { T } from '../tune.js';
 
-export type BarrierStop = 'solved' | 'converged' | 'no-progress' | 'slow' | 'iteration-limit' | 'unbounded';
+export type BarrierStop = 'solved' | 'no-progress' | 'slow' | 'iteration-limit' | 'unbounded';
 
 const FIRST_MU = 0.1;
 const FIRST_PUSH = 1e-2;
@@ -23,32 +26,37 @@ const SMALLEST_MU = 1e-25;
 const ERROR_RATIO = 10;
 const MU_FACTOR = 0.2;
 const MU_EXPONENT = 1.5;
-/** The share of the feasibility tolerance by which inequalities are widened. */
+/**
+ * The share of the feasibility tolerance by which inequalities are widened. That gives rows that touch an interior, and
+ * keeps multipliers bounded where they are degenerate.
+ */
 const RELAXATION_SHARE = 0.9999;
+/** Steps taken beyond a solution, to settle its objective. */
 const MOST_POLISHES = 2;
-const MOST_STEPS_WHILE_ACCEPTABLE = 12;
 
 export class BarrierNewton {
   readonly state: BarrierState;
   private readonly direction: Direction;
   private readonly search: FilterSearch;
   private readonly monitor: Monitor;
+  private damping = new Damping();
+  private progress = new Progress(Infinity);
 
   constructor(iterate: Iterate, problem: ScaledProblem, solver: KktSolver, monitor: Monitor) {
     this.monitor = monitor;
-    this.state = new BarrierState(iterate, problem, T('relax', RELAXATION_SHARE) * monitor.test.tolerances.feasibility);
+    this.state = new BarrierState(iterate, problem, RELAXATION_SHARE * monitor.test.tolerances.feasibility);
     this.direction = new Direction(this.state, solver);
     this.search = new FilterSearch(this.state, this.direction);
   }
 
   /** Starts well inside the bounds, with least-squares multipliers. False if the problem is undefined there. */
-  startCold(fit = true): boolean {
+  startCold(): boolean {
     const { state } = this;
-    state.mu = T('mu0', FIRST_MU);
+    state.mu = FIRST_MU;
     state.softness = 0;
     if (!state.enter(FIRST_PUSH)) return false;
     state.limits.z.fill(1);
-    if (fit) this.direction.fitMultipliers();
+    this.direction.fitMultipliers();
     return true;
   }
 
@@ -67,110 +75,87 @@ export class BarrierNewton {
     return true;
   }
 
-  /** Newton's method on the problem itself. */
-  accelerate(maxSteps: number, patience = Infinity): BarrierStop {
-    this.state.softness = 0;
-    this.state.measure();
-    return this.run('acceleration', 0, maxSteps, patience);
-  }
-
-  /** Minimises the augmented Lagrangian with the estimates λ̄ and the penalty ρ, until the errors and μ are within the tolerance. */
-  minimize(
-    estimates: Float64Array,
-    penalty: number,
-    tolerance: number,
-    maxSteps: number,
-    absorb: boolean,
-  ): BarrierStop {
+  /** Newton's method on the problem itself. It gives up after `patience` steps at one μ that do not halve the error. */
+  accelerate(maxSteps: number, patience: number): BarrierStop {
     const { state } = this;
-    state.estimates = estimates;
-    state.softness = 1 / penalty;
-    if (absorb) state.absorbResidual();
-    else state.measure();
-    return this.run('inner', tolerance, maxSteps, Infinity);
-  }
-
-  private run(phase: 'acceleration' | 'inner', tolerance: number, maxSteps: number, patience: number): BarrierStop {
-    const { state, search, monitor, direction } = this;
-    const { iterate } = state;
-    search.restart();
-    search.tiny = false;
-    let [damping, calm] = [0, 0];
-    let [idle, bestError, absorbed, tinySteps, short, polishes] = [0, Infinity, false, 0, 0, 0];
+    state.softness = 0;
+    state.measure();
+    this.begin(patience);
     for (let steps = 0; steps < maxSteps; steps++) {
-      const { mu } = state;
-      if (this.lowerMu(tolerance, steps > 0)) return 'converged';
-      if (state.mu < mu && T('idleMu', 1)) [bestError, idle] = [Infinity, 0];
-      state.limits.target.fill(state.mu);
-      if (!direction.factorize(damping) || !direction.solve(state.residual)) return 'no-progress';
-      if (!search.advance()) {
-        if (T('debug', 0)) console.log('search failed');
-        if (phase === 'acceleration' || absorbed) return 'no-progress';
-        state.absorbResidual();
-        search.restart();
-        absorbed = true;
-        continue;
+      this.lowerMu(0);
+      if (this.step() !== 'moved') return 'no-progress';
+      if (this.recordAcceleration()) {
+        this.polish(maxSteps - steps - 1);
+        return 'solved';
       }
-      absorbed = false;
-      if (search.backtracks >= T('lmB', 3)) {
-        const dx = direction.step.subarray(0, iterate.x.length);
-        const wanted = T('lmC', 1) * (Math.abs(search.slope) / dot(dx, dx)) * 2 ** search.backtracks;
-        if (wanted < Infinity) damping = Math.max(direction.solver.shift, wanted);
-      } else if (search.backtracks === 0) {
-        damping = ++calm > T('lmCalm', 3) ? 0 : damping / T('lmD', 10);
-      }
-      if (search.backtracks > 0) calm = 0;
-      if (direction.solver.shift > 0) monitor.nonconvexSteps++;
-      const solved = monitor.record(phase, iterate);
-      const { test } = monitor;
-      if (T('debug', 0))
-        console.log(
-          '   ',
-          [
-            'mu',
-            state.mu,
-            'pr',
-            state.primalError,
-            'du',
-            state.dualError,
-            'd',
-            normInf(direction.step),
-            'sh',
-            direction.solver.shift,
-            'a',
-            search.length,
-            'y',
-            normInf(iterate.multipliers),
-            'V',
-            test.complementarity,
-            'err',
-            test.error,
-          ]
-            .map((v) => (typeof v === 'number' ? v.toExponential(1) : v))
-            .join(' '),
-          search.backtracks,
-          direction.solver.singular ? 'S' : '',
-          direction.solver.backend,
-        );
-      if (phase === 'acceleration') monitor.traceAcceleration(iterate, direction.solver.shift);
-      if (solved && (phase === 'inner' || polishes++ === MOST_POLISHES || this.isObjectiveSettled())) return 'solved';
-      if (!solved && polishes > 0) return 'solved';
-      if (iterate.objective < UNBOUNDED_VALUE && !test.feasible) return 'unbounded';
-      tinySteps = search.tiny ? tinySteps + 1 : 0;
-      if (tinySteps > 3) return 'no-progress';
-      short = search.length < T('shortAlpha', 1e-3) ? short + 1 : 0;
-      if (short >= T('shortSteps', 20)) {
-        if (phase === 'acceleration') return 'no-progress';
-        state.absorbResidual();
-        search.restart();
-        short = 0;
-      }
-      const error = Math.max(test.error, test.complementarity, test.stationarity);
-      if (error < bestError / 2) [bestError, idle] = [error, 0];
-      else if (++idle >= (test.acceptable ? MOST_STEPS_WHILE_ACCEPTABLE : patience))
-        return phase === 'inner' ? 'no-progress' : 'slow';
+      if (this.isRunningAway()) return 'unbounded';
+      const symptom = this.progress.afterStep(this.search, this.monitor.test);
+      if (symptom) return symptom === 'slow' ? symptom : 'no-progress';
     }
     return 'iteration-limit';
+  }
+
+  /**
+   * Minimises the augmented Lagrangian until the errors and μ are within the tolerance. `fresh` says that the slacks and
+   * multipliers do not come from the subproblem before.
+   */
+  minimize({ estimates, penalty, tolerance, maxSteps }: Subproblem, fresh: boolean): InnerStop {
+    const { state, search, monitor } = this;
+    state.estimates = estimates;
+    state.softness = 1 / penalty;
+    if (fresh) state.absorbResidual();
+    else state.measure();
+    this.begin(Infinity);
+    for (let steps = 0, stuck = false; steps < maxSteps; steps++) {
+      if (this.lowerMu(tolerance) && steps > 0) return 'converged';
+      const outcome = this.step();
+      if (outcome === 'no-direction' || (outcome === 'refused' && stuck)) return 'no-progress';
+      stuck = outcome === 'refused';
+      if (!stuck && monitor.record('inner', state.iterate)) return 'converged';
+      if (this.isRunningAway()) return 'unbounded';
+      const symptom = stuck ? 'jammed' : this.progress.afterStep(search, monitor.test);
+      if (symptom === 'jammed') {
+        state.absorbResidual();
+        search.restart();
+      } else if (symptom) return 'no-progress';
+    }
+    return 'iteration-limit';
+  }
+
+  private begin(patience: number): void {
+    this.search.restart();
+    this.search.tiny = false;
+    this.damping = new Damping();
+    this.progress = new Progress(patience);
+  }
+
+  private step(): 'moved' | 'refused' | 'no-direction' {
+    const { state, search, direction, damping } = this;
+    state.limits.target.fill(state.mu);
+    if (!direction.factorize(damping.shift) || !direction.solve(state.residual)) return 'no-direction';
+    if (!search.advance()) return 'refused';
+    const { shift } = direction.solver;
+    if (shift > damping.shift) this.monitor.nonconvexSteps++;
+    damping.update(direction.variableStep, search.slope, shift, search.backtracks);
+    return 'moved';
+  }
+
+  private recordAcceleration(): boolean {
+    const { monitor, state, direction } = this;
+    const solved = monitor.record('acceleration', state.iterate);
+    monitor.traceAcceleration(state.iterate, direction.solver.shift);
+    return solved;
+  }
+
+  private isRunningAway(): boolean {
+    return this.state.iterate.objective < UNBOUNDED_VALUE && !this.monitor.test.feasible;
+  }
+
+  /** The monitor holds the solution, so a step that spoils it loses nothing. */
+  private polish(maxSteps: number): void {
+    for (let steps = 0; steps < Math.min(maxSteps, MOST_POLISHES) && !this.isObjectiveSettled(); steps++) {
+      if (this.step() !== 'moved' || !this.recordAcceleration()) return;
+    }
   }
 
   /** Many residuals, each within the tolerance, can add up to an error λᵀr in the objective that is not. */
@@ -181,7 +166,7 @@ export class BarrierNewton {
   }
 
   /** Lowers μ while the barrier problem is solved well enough. True once that holds with μ at the tolerance. */
-  private lowerMu(tolerance: number, mayStop: boolean): boolean {
+  private lowerMu(tolerance: number): boolean {
     const { state, search } = this;
     const { test } = this.monitor;
     for (let forced = search.tiny; ; forced = false) {
@@ -191,7 +176,7 @@ export class BarrierNewton {
         (state.primalError <= allowed || (test.feasible && state.primalError <= test.tolerances.feasibility)) &&
         state.limits.complementarityError(state.mu) <= allowed * state.multiplierSize;
       if (!centred && !forced) return false;
-      if (allowed <= tolerance) return mayStop;
+      if (allowed <= tolerance) return true;
       if (state.mu === SMALLEST_MU) return false;
       state.mu = Math.max(
         SMALLEST_MU,
@@ -199,6 +184,7 @@ export class BarrierNewton {
         Math.min(MU_FACTOR * state.mu, state.mu ** MU_EXPONENT),
       );
       search.filter.clear();
+      this.progress.forgetError();
     }
   }
 }

@@ -17,6 +17,8 @@ const LARGEST_FIRST_MULTIPLIER = 1e3;
 export class Direction {
   /** (dx, ds) */
   readonly step: Float64Array;
+  /** dx */
+  readonly variableStep: Float64Array;
   /** dλ */
   readonly multiplierStep: Float64Array;
   readonly solver: KktSolver;
@@ -35,6 +37,7 @@ export class Direction {
       { length: 5 },
       () => new Float64Array(n + m),
     );
+    this.variableStep = this.step.subarray(0, n);
     this.multiplierStep = this.solution.subarray(n);
     this.dualDiagonal = new Float64Array(m);
   }

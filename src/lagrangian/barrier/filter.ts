@@ -2,11 +2,11 @@
  * The progress test of Wächter & Biegler (2006). A trial must lower the violation θ or the merit φ, and no remembered
  * pair (θ, φ) may beat it in both. Where θ is small and the step promises much more in φ, Armijo's rule on φ decides.
  */
-import { T } from '../tune.js';
 import { VALUE_NOISE } from '../../gencan/line-search.js';
-const VIOLATION_NOISE = 1e-9;
-const SHORT = T('shortM', 1e-2);
+
 const VIOLATION_MARGIN = 1e-5;
+/** A very short step need only lower θ by this share of its length. */
+const SHORT_STEP_MARGIN = 1e-2;
 const MERIT_MARGIN = 1e-8;
 const ARMIJO = 1e-8;
 /** The switching rule α·(−φ′)^2.3 > θ^1.1. */
@@ -17,8 +17,11 @@ const CEILING_RATIO = 1e4;
 const SMALL_RATIO = 1e-4;
 const SHORTEST_STEP_MARGIN = 0.05;
 const ROUNDING = 10 * Number.EPSILON;
+const VIOLATION_NOISE = 1e-9;
+const SHORTEST_UNJUDGED_STEP = 0.1;
 /** φ may not grow by more than this factor in one step, whatever θ gains. */
 const LARGEST_MERIT_GROWTH = 1e5;
+const LEAST_MERIT_SIZE = 10;
 
 export class Filter {
   /** Whether the last refusal came from a remembered pair alone. */
@@ -80,13 +83,18 @@ export class Filter {
 
   /** A step that a bound cuts very short cannot gain the whole margin, even on linear rows. */
   private lowerViolation(alpha: number): number {
-    return (1 - Math.min(VIOLATION_MARGIN, SHORT * alpha)) * this.violation;
+    return (1 - Math.min(VIOLATION_MARGIN, SHORT_STEP_MARGIN * alpha)) * this.violation;
   }
 
   /** At a feasible point, a step that promises less than φ's rounding cannot be judged by φ. */
   private isWithinNoise(alpha: number, violation: number, merit: number): boolean {
-    const noise = T('noise', VALUE_NOISE) * Math.abs(this.merit);
-    return violation <= VIOLATION_NOISE && alpha * Math.abs(this.slope) <= noise && merit - this.merit <= noise && alpha > 0.1;
+    const noise = VALUE_NOISE * Math.abs(this.merit);
+    return (
+      violation <= VIOLATION_NOISE &&
+      alpha * Math.abs(this.slope) <= noise &&
+      merit - this.merit <= noise &&
+      alpha > SHORTEST_UNJUDGED_STEP
+    );
   }
 
   private dominated(violation: number, merit: number): boolean {
@@ -107,7 +115,7 @@ export class Filter {
 
   private improvesEither(alpha: number, violation: number, merit: number): boolean {
     const rise = merit - this.merit;
-    if (rise > LARGEST_MERIT_GROWTH * Math.max(10, Math.abs(this.merit))) return false;
+    if (rise > LARGEST_MERIT_GROWTH * Math.max(LEAST_MERIT_SIZE, Math.abs(this.merit))) return false;
     return (
       violation <= this.lowerViolation(alpha) || rise + MERIT_MARGIN * this.violation <= ROUNDING * Math.abs(this.merit)
     );

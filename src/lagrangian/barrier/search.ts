@@ -11,8 +11,9 @@ const LEAST_FRACTION_TO_BOUNDARY = 0.99;
 const MOST_CORRECTIONS = 4;
 const CORRECTION_PROGRESS = 0.99;
 const MOST_BACKTRACKS = 50;
-/** A step this small relative to w cannot be judged by values, and is taken whole. */
+/** A step this small relative to w, at a point this near the rows, cannot be judged by values and is taken whole. */
 const TINY_STEP = 10 * Number.EPSILON;
+const TINY_STEP_VIOLATION = 1e-4;
 /** Old pairs that cut this many steps in a row short are forgotten, at most this many times. */
 const BLOCKED_STEPS = 5;
 const MOST_RESETS = 5;
@@ -23,6 +24,7 @@ export class FilterSearch {
   length = 0;
   backtracks = 0;
   tiny = false;
+  /** φ′ along the last direction. */
   slope = 0;
   private readonly state: BarrierState;
   private readonly direction: Direction;
@@ -94,7 +96,7 @@ export class FilterSearch {
     const { w, primalError } = this.state;
     const { step } = this.direction;
     for (let i = 0; i < w.length; i++) if (Math.abs(step[i]) > TINY_STEP * (1 + Math.abs(w[i]))) return false;
-    return primalError < 1e-4;
+    return primalError < TINY_STEP_VIOLATION;
   }
 
   private forgetIfBlocking(blocked: boolean): void {
