@@ -81,6 +81,7 @@ export class Monitor {
 
   /** Runs one descent, and gives it up as `stalled` after `allowance` steps, or when it has nothing more to offer. */
   descend(allowance: number, descent: () => Ending): Ending {
+    this.bestStep = -Infinity;
     this.lastStep = this.steps + allowance;
     this.lastIdleStep = this.errorToHalve = Infinity;
     this.knownSolution = this.sawSolved ? this.best.x.slice() : undefined;
@@ -158,7 +159,7 @@ export class Monitor {
     if (test.solved) [rank, score] = [RANK.solved, iterate.objective];
     else if (test.acceptable) [rank, score] = [RANK.acceptable, test.error];
     else if (test.feasible) [rank, score] = [RANK.feasible, iterate.objective];
-    // A solution one step after the best one refines it, even if it is a little higher.
+    // A solution one step after the best one, in the same descent, refines it, even if it is a little higher.
     const refines = rank === RANK.solved && this.bestStep === this.steps - 1;
     if (rank < this.bestRank || (rank === this.bestRank && !(score <= this.bestScore) && !refines)) return;
     this.bestStep = this.steps;
