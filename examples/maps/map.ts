@@ -42,6 +42,22 @@ export function targetAreas(map: PlaneMap): number[] {
   return map.regions.map(({ weight }) => (weight / totalWeight) * totalArea);
 }
 
+/** The map with weights that go a share of the way from its present areas to its targets, by ratio. */
+export function partWay(map: PlaneMap, share: number): PlaneMap {
+  const drawn = areas(map);
+  const regions = map.regions.map((region, j) => ({
+    ...region,
+    weight: drawn[j] ** (1 - share) * region.weight ** share,
+  }));
+  return { ...map, regions };
+}
+
+/** The largest factor by which a region has to grow or shrink. */
+export function largestChange(map: PlaneMap): number {
+  const targets = targetAreas(map);
+  return areas(map).reduce((largest, area, j) => Math.max(largest, area / targets[j], targets[j] / area), 1);
+}
+
 /** The largest relative miss of a target. */
 export function worstAreaError(map: PlaneMap, targets: readonly number[]): number {
   return areas(map).reduce((worst, area, j) => Math.max(worst, Math.abs(area / targets[j] - 1)), 0);

@@ -76,7 +76,7 @@ const ANCHOR = 1;
  * For detailed maps. Springs along the borders and along a triangulation of all points, the sea included, hold shapes
  * and keep neighbours apart. With d the old vector from a to b, and s the scale that the regions at a and b need,
  *
- *   minimise Σ ‖p_b − p_a − s·d‖² / ‖s·d‖.
+ *   minimise Σ ‖p_b − p_a − s·d‖² / ‖d‖.
  */
 export function elasticSheet(map: PlaneMap): MapModel {
   const [[left, bottom], [right, top]] = extent(map.points);
@@ -101,9 +101,9 @@ export function elasticSheet(map: PlaneMap): MapModel {
     for (const b of neighbours[a]) {
       const [bx, by] = points[b];
       const scale = (scales[a] + scales[b]) / 2;
-      const [dx, dy] = [scale * (old[b][0] - old[a][0]), scale * (old[b][1] - old[a][1])];
+      const [dx, dy] = [old[b][0] - old[a][0], old[b][1] - old[a][1]];
       const stiffness = 1 / Math.max(SHORTEST_SPRING, Math.hypot(dx, dy));
-      model.minimize`${stiffness} * ((${bx} - ${ax} - ${dx})^2 + (${by} - ${ay} - ${dy})^2)`;
+      model.minimize`${stiffness} * ((${bx} - ${ax} - ${scale * dx})^2 + (${by} - ${ay} - ${scale * dy})^2)`;
     }
   });
   return { model, points: points.map(([x, y]) => [expr`${left} + ${unit} * ${x}`, expr`${bottom} + ${unit} * ${y}`]) };

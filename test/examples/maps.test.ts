@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { americas } from '../../examples/maps/americas.js';
 import { drawMaps } from '../../examples/maps/draw.js';
 import { loadMap } from '../../examples/maps/load.js';
-import { areas, countCrossings, targetAreas, worstAreaError } from '../../examples/maps/map.js';
+import { areas, countCrossings, largestChange, partWay, targetAreas, worstAreaError } from '../../examples/maps/map.js';
 import { elasticSheet, nearestPoints, similarRegions } from '../../examples/maps/models.js';
 import { mercator, planar, propertyWeight, toGeoJson, toPlane, trueArea } from '../../examples/maps/project.js';
 import { readShapes } from '../../examples/maps/read.js';
@@ -88,6 +88,14 @@ describe('a map from a file', () => {
     const [outer, enclave, east] = areas(again);
     expect([outer / enclave, east / enclave]).toEqual([expect.closeTo(5, 5), expect.closeTo(6.5, 5)]);
     expect([again.points.length, countCrossings(again)]).toEqual([14, 0]);
+  });
+
+  it('can be taken to its targets in stages', () => {
+    const map = byPeople(shapesOf(region('A', 1, [box(0, 0, 1, 1)]), region('B', 81, [box(1, 0, 2, 1)])));
+    const halfWay = { ...map, points: redraw(partWay(map, 1 / 2), elasticSheet).redrawn.points };
+    expect(largestChange(map)).toBeCloseTo(41, 10);
+    expect(areas(halfWay)).toEqual([expect.closeTo(0.2, 6), expect.closeTo(1.8, 6)]);
+    expect(targetAreas(partWay(halfWay, 1))).toEqual([expect.closeTo(2 / 82, 6), expect.closeTo(162 / 82, 6)]);
   });
 
   it('may cross the 180th meridian, or circle a pole', () => {
