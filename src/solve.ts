@@ -1,5 +1,5 @@
 import { minimize } from './lagrangian/minimize.js';
-import { resolveOptions, type Settings, type SolveOptions } from './lagrangian/options.js';
+import { checkNoOptions, resolveOptions, type Settings, type SolveOptions } from './lagrangian/options.js';
 import type { Hooks, Result } from './lagrangian/result.js';
 import { isModel, Model } from './model/model.js';
 import { attachModel, type ModelResult, withJson } from './model/result.js';
@@ -27,6 +27,7 @@ export function run(problem: Model | Problem, options: SolveOptions | undefined,
     throw new TypeError('This model comes from another copy of auglag. Pass Model.fromJSON(model.toJSON()).');
   }
   const evaluator = callbackEvaluator(problem);
+  checkNoOptions(problem, options);
   return withJson(withLog(settings, (logged) => minimize(evaluator, logged, hooks)));
 }
 

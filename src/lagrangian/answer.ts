@@ -1,6 +1,8 @@
-import { normInf, projectedGradientNorm } from '../linalg/vector.js';
+import { clamp, normInf, projectedGradientNorm } from '../linalg/vector.js';
 import type { Evaluator } from '../problem/evaluator.js';
+import { lacksJacobian } from '../problem/first-differences.js';
 import { lagrangianGradient } from '../problem/lagrangian-gradient.js';
+import { slopeNoise } from '../problem/stencil.js';
 import type { Prepared } from './prepare.js';
 import type { Result } from './result.js';
 
@@ -9,6 +11,8 @@ export interface Answer extends Pick<
   'x' | 'objective' | 'multipliers' | 'boundMultipliers' | 'infeasibility' | 'optimality'
 > {
   readonly violations: Float64Array;
+  /** How much of the projected gradient the rounding of differences could hide. */
+  readonly noise: number;
 }
 
 /** The objective and the violations at x, from the user's own functions, with no multipliers. */
@@ -26,6 +30,7 @@ export function valuesAt(given: Evaluator, x: Float64Array): Answer {
     multipliers,
     boundMultipliers,
     optimality: NaN,
+    noise: 0,
   };
 }
 
@@ -41,7 +46,8 @@ export function answerAt(given: Evaluator, prepared: Prepared): Answer {
   const gradient = boundMultipliers;
   lagrangianGradient(original)(x, 1, multipliers, gradient);
   // Differences cannot move a fixed variable, so its component is unknown if any differenced term enters it.
-  const unknown = prepared.differenced && (!given.gradient || normInf(multipliers) > 0);
+  const unknown =
+    prepared.differenced && (!given.gradient || normInf(multipliers) > prepared.test.tolerances.optimality);
   for (let i = 0; i < n; i++) gradient[i] = unknown && lower[i] === upper[i] ? NaN : problem.sense * gradient[i];
   const optimality = projectedGradientNorm(
     x,
@@ -53,5 +59,27 @@ export function answerAt(given: Evaluator, prepared: Prepared): Answer {
     const room = gradient[i] > 0 ? x[i] - lower[i] : upper[i] - x[i];
     boundMultipliers[i] = Math.abs(gradient[i]) <= room ? 0 : -problem.sense * gradient[i];
   }
-  return { ...answer, optimality };
+  return { ...answer, optimality, noise: prepared.differenced ? hiddenByRounding(given, prepared, answer) : 0 };
+}
+
+function hiddenByRounding(given: Evaluator, { original }: Prepared, answer: Answer): number {
+  const { x, multipliers, boundMultipliers } = answer;
+  const { m, lower, upper } = given;
+  const c = new Float64Array(m);
+  const objective = Math.abs(original.values(x, c));
+  const noiseOf = (i: number, size: number): number => slopeNoise(x[i], size, upper[i] - lower[i]);
+  const noise = x.map((_, i) => (given.gradient ? 0 : noiseOf(i, objective)));
+  const jacobian = lacksJacobian(given) ? original.jacobian?.(x) : undefined;
+  for (let j = 0; jacobian && j < m; j++) {
+    for (let k = jacobian.rowStart[j]; k < jacobian.rowStart[j + 1]; k++) {
+      const i = jacobian.column[k];
+      const size = Math.abs(c[j]) + Math.abs(jacobian.values[k] * x[i]);
+      noise[i] += Math.abs(multipliers[j]) * noiseOf(i, size);
+    }
+  }
+  // A variable that presses on its bound by more than the noise stays there whatever the noise hides.
+  const hidden = noise.map((size, i) =>
+    lower[i] === upper[i] ? 0 : clamp(size - Math.abs(boundMultipliers[i]), 0, upper[i] - lower[i]),
+  );
+  return normInf(hidden);
 }

@@ -1,11 +1,13 @@
 import { type Evaluator, rowName, variableName } from '../problem/evaluator.js';
 import type { Settings } from './options.js';
+import type { Result } from './result.js';
 import type { Ending } from './trace.js';
 
 const MOST_NAMED_ROWS = 5;
 
 export interface Circumstances {
   readonly settings: Settings;
+  readonly iterations: Result['iterations'];
   readonly feasible: boolean;
   readonly acceptable: boolean;
   /** The optimality tolerance, if first derivatives were differenced. */
@@ -18,50 +20,78 @@ export interface Circumstances {
   readonly advice: string | undefined;
 }
 
+/** What happened, what the returned point is worth, and what to do. */
 export function messageFor(ending: Ending, problem: Evaluator, circumstances: Circumstances): string {
-  const { settings, differencedTolerance, advice } = circumstances;
   const sentences = [headline(ending, circumstances)];
   if (ending === 'infeasible') sentences.push(`Most violated: ${worstRows(problem, circumstances)}.`);
-  else if (!['solved', 'unbounded', 'evaluation-error'].includes(ending))
+  else if (!['solved', 'unbounded', 'evaluation-error'].includes(ending)) {
     sentences.push(aboutBestPoint(problem, circumstances));
-  if (differencedTolerance !== undefined && ending !== 'evaluation-error') {
-    const looser = settings.optimalityTolerance === undefined ? 'the looser ' : '';
-    sentences.push(
-      `First derivatives came from finite differences, with ${looser}optimality tolerance ${differencedTolerance.toExponential()}.`,
-    );
-    const fixed = circumstances.boundMultipliers.findIndex(Number.isNaN);
-    if (fixed >= 0) {
-      sentences.push(
-        `The bound multiplier is NaN for variables with equal bounds, such as ${variableName(problem, fixed)}, since differences cannot move them; give the gradient${problem.m > 0 ? ' and the jacobian' : ''} to get it.`,
-      );
-    }
   }
-  if (advice) sentences.push(advice);
-  return sentences.join(' ');
+  sentences.push(remedy(ending, circumstances));
+  if (ending !== 'evaluation-error') sentences.push(...aboutDifferences(problem, circumstances));
+  return [...sentences, circumstances.advice].filter(Boolean).join(' ');
 }
 
-function headline(ending: Ending, { settings, fault, acceptable }: Circumstances): string {
-  const hint = acceptable
-    ? ''
-    : ' Wrong derivatives (try checkDerivatives), a kink or very uneven scales are the usual causes.';
+function headline(ending: Ending, { settings, fault, iterations }: Circumstances): string {
   const headlines: Record<Ending, string> = {
     solved: settings.ignoreObjective ? 'Found a feasible point.' : 'Found a local solution.',
     infeasible: 'No feasible point was found: the violation is at a local minimum.',
-    unbounded: 'The objective improves without limit at feasible points; a bound or a constraint may be missing.',
-    stalled: `Stopped making progress before the tolerances were met.${hint}`,
-    'penalty-limit': `The penalty passed its limit of ${settings.maxPenalty.toExponential()}; the problem may be infeasible.`,
-    imprecise:
-      'Rounding in the functions is too large to confirm a solution; give exact derivatives, rescale, or loosen the tolerances.',
-    'iteration-limit': 'Reached an iteration limit.',
-    'time-limit': `Reached the time limit of ${settings.timeLimit} s.`,
+    unbounded: 'The objective improves without limit at feasible points.',
+    stalled: 'Stopped making progress before the tolerances were met.',
+    'penalty-limit': `The penalty passed its limit of ${settings.maxPenalty.toExponential()}.`,
+    imprecise: 'Rounding in the functions is too large to confirm a solution.',
+    'iteration-limit': `Reached the iteration limit ${limitReached(settings, iterations)}.`,
+    'time-limit': 'Reached the time limit.',
     aborted: 'Stopped on request.',
     'evaluation-error': `Cannot evaluate the problem: ${fault}, and no point nearby is defined either.`,
   };
   return headlines[ending];
 }
 
+function limitReached(settings: Settings, { outer, inner, acceleration }: Result['iterations']): string {
+  if (inner + acceleration >= settings.maxIterations) return `maxIterations = ${settings.maxIterations}`;
+  if (outer === 0 && inner === settings.maxInnerIterations) return `maxInnerIterations = ${inner}`;
+  return `maxOuterIterations = ${settings.maxOuterIterations}`;
+}
+
+function remedy(ending: Ending, { acceptable, differencedTolerance }: Circumstances): string {
+  const differenced = differencedTolerance !== undefined;
+  const suspect = differenced ? 'Noise in the functions' : 'Wrong derivatives (try checkDerivatives)';
+  const goOn = acceptable ? '' : 'Raise the limit, or go on from this result with warmStart.';
+  const remedies: Record<Ending, string> = {
+    solved: '',
+    infeasible: 'Look for a contradiction among these and the bounds, or try another start.',
+    unbounded: 'A bound or a constraint may be missing, or a sign wrong.',
+    stalled: acceptable ? '' : `${suspect}, a kink (abs, min, max) or very uneven scales are the usual causes.`,
+    'penalty-limit': 'The constraints may contradict each other.',
+    imprecise: `${differenced ? 'Give exact derivatives, drop' : 'Drop'} large constants, rescale, or loosen the tolerances.`,
+    'iteration-limit': goOn,
+    'time-limit': goOn,
+    aborted: '',
+    'evaluation-error':
+      'Look for a logarithm, root or division outside its domain, or an index past the end of an array; bounds and a start can keep x where all is defined.',
+  };
+  return remedies[ending];
+}
+
+function aboutDifferences(problem: Evaluator, circumstances: Circumstances): string[] {
+  const { settings, differencedTolerance, boundMultipliers } = circumstances;
+  if (differencedTolerance === undefined) return [];
+  const looser = settings.optimalityTolerance === undefined ? 'the looser ' : '';
+  const fixed = boundMultipliers.findIndex(Number.isNaN);
+  const missing = problem.m > 0 ? 'the gradient and the jacobian' : 'the gradient';
+  return [
+    `First derivatives came from finite differences, with ${looser}optimality tolerance ${differencedTolerance.toExponential()}.`,
+    fixed < 0
+      ? ''
+      : `The bound multiplier is NaN for variables with equal bounds, such as ${variableName(problem, fixed)}, since differences cannot move them; give ${missing} to get it.`,
+  ];
+}
+
 function aboutBestPoint(problem: Evaluator, circumstances: Circumstances): string {
-  if (circumstances.acceptable) return 'The best point is feasible and optimal to about 1e-6.';
+  if (circumstances.acceptable) {
+    return `The best point is ${circumstances.feasible ? 'feasible, and' : 'nearly feasible and'} nearly optimal: good enough for most uses.`;
+  }
   if (circumstances.feasible) return 'The best point is feasible.';
   const rows = worstRows(problem, circumstances);
   return rows ? `The best point violates ${rows}.` : 'The best point is not known to be feasible.';

@@ -2,13 +2,14 @@ import { project } from '../linalg/vector.js';
 import { checkDerivatives } from '../problem/check-derivatives.js';
 import { UndefinedFunction } from '../problem/defined-start.js';
 import type { Evaluator } from '../problem/evaluator.js';
-import { gradientNoise } from '../problem/first-differences.js';
+import { lacksJacobian } from '../problem/first-differences.js';
 import { createMeter, type Meter, metered } from '../problem/metered.js';
 import { finiteVector } from '../problem/validate.js';
 import { type Answer, answerAt, valuesAt } from './answer.js';
 import { Clock, Halt } from './clock.js';
 import { Context } from './context.js';
 import { messageFor } from './message.js';
+import { moderateMultipliers } from './modest-multipliers.js';
 import { Monitor } from './monitor.js';
 import type { Settings } from './options.js';
 import { prepare } from './prepare.js';
@@ -34,7 +35,7 @@ export function minimize(evaluator: Evaluator, settings: Settings, hooks: Hooks 
     let fault: string | undefined;
     try {
       // Differencing a large start can outlast a limit; with exact derivatives the start is always judged first.
-      clock.armed = !given.gradient;
+      clock.armed = !given.gradient || lacksJacobian(given);
       const prepared = prepare(given, settings, evaluator.start);
       context = new Context(prepared, settings, new Monitor(prepared, settings, hooks, clock), clock);
       traceSetup(context);
@@ -91,17 +92,21 @@ function concludeAtStart(given: Evaluator, ending: Ending): Outcome {
 }
 
 /** Returns to the best point and tests it afresh: `solved` rests on this test alone, whatever the phases believed. */
-function conclude(given: Evaluator, { iterate, monitor, prepared, settings }: Context, stopped: Ending): Outcome {
+function conclude(
+  given: Evaluator,
+  { iterate, monitor, prepared, settings, solver }: Context,
+  stopped: Ending,
+): Outcome {
   // At its own stops the book returns the last iterate, and it judges an accelerated one unscaled.
   if (settings.book && BOOK_STOPS.includes(stopped) && !monitor.sawSolved) monitor.best.copy(iterate);
   const accelerated = monitor.sawSolved && monitor.bestPhase === 'acceleration';
   const defined = iterate.moveTo(monitor.best);
   const test = monitor.test.measure(iterate, !!settings.book && accelerated);
+  if (defined && test.solved && !settings.book) moderateMultipliers(iterate, test, solver);
   const answer = answerAt(given, prepared);
   let ending = stopped;
   if (stopped === 'solved' || (monitor.sawSolved && stopped !== 'aborted')) {
-    const noise = given.gradient || settings.ignoreObjective ? 0 : gradientNoise(answer.x, answer.objective);
-    const precise = noise <= test.unscaledLimit && answer.infeasibility <= settings.feasibilityTolerance;
+    const precise = answer.noise <= test.unscaledLimit && answer.infeasibility <= settings.feasibilityTolerance;
     ending = defined && test.solved && precise ? 'solved' : 'imprecise';
   }
   monitor.trace?.({
@@ -111,7 +116,7 @@ function conclude(given: Evaluator, { iterate, monitor, prepared, settings }: Co
     snorm: test.complementarity,
     nlpsupn: test.stationarity,
   });
-  return { ending, answer, acceptable: defined && test.acceptable && (ending !== 'imprecise' || !!given.gradient) };
+  return { ending, answer, acceptable: defined && test.acceptable && answer.noise <= test.unscaledLimit };
 }
 
 function assemble(
@@ -125,11 +130,13 @@ function assemble(
   const solvers = context?.solvers ?? [];
   const feasible = infeasibility <= settings.feasibilityTolerance;
   const linearAlgebra = solvers.reduce((sum, solver) => sum + solver.seconds, 0);
-  const { values, ...derivatives } = calls;
+  const iterations = context?.monitor.iterations ?? { outer: 0, inner: 0, acceleration: 0 };
+  const { values, ...single } = calls;
   return {
     status: ending === 'penalty-limit' || ending === 'imprecise' ? 'stalled' : ending,
     message: messageFor(ending, given, {
       settings,
+      iterations,
       feasible,
       acceptable,
       violations,
@@ -146,8 +153,12 @@ function assemble(
     boundMultipliers,
     infeasibility,
     optimality,
-    iterations: context?.monitor.iterations ?? { outer: 0, inner: 0, acceleration: 0 },
-    evaluations: { objective: values, constraints: given.m > 0 ? values : 0, ...derivatives },
+    iterations,
+    evaluations: {
+      ...single,
+      objective: values + single.objective,
+      constraints: given.m > 0 ? values + single.constraints : 0,
+    },
     linearSolver: solvers.findLast((solver) => solver.backend !== 'none')?.backend ?? 'none',
     seconds,
     timing: { evaluation, linearAlgebra, method: Math.max(0, seconds - evaluation - linearAlgebra) },

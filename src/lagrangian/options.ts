@@ -1,6 +1,7 @@
 import type { InnerMethod } from '../gencan/gencan.js';
 import type { LinearSolverChoice } from '../linalg/kkt-solver.js';
-import { checkKeys, describe } from '../problem/validate.js';
+import { fieldCalled, type Synonyms } from '../problem/spelling.js';
+import { checkObject, describe } from '../problem/validate.js';
 import { nearest } from '../text/nearest.js';
 import type { Iteration, WarmStart } from './result.js';
 
@@ -78,6 +79,27 @@ export const OPTIONS: Record<keyof SolveOptions, { readonly kind: OptionKind; re
   maxPenalty: { kind: 'positive', description: 'the largest penalty (1e20)' },
 };
 
+const OPTION_SYNONYMS: Synonyms = {
+  feasibilityTolerance: 'ctol feastol constrvioltol constrainttolerance epsfeas',
+  optimalityTolerance: 'tol tolerance gtol ftol xtol eps epsopt precision accuracy',
+  timeLimit: 'timeout maxtime maxcputime maxwalltime maxseconds deadline',
+  maxIterations: 'maxiter maxiters maxit iterations maxsteps',
+  warmStart: 'x0 start initial previous',
+  onIteration: 'callback onprogress progress onstep',
+  log: 'verbose disp display debug printlevel logger silent quiet',
+  checkDerivatives: 'derivativetest checkgradients checkder',
+  innerSolver: 'method algorithm',
+};
+
+/** An option that is put in the problem would be taken for the user's own data, and a limit would go unheeded. */
+export function checkNoOptions(problem: object, options: SolveOptions | undefined): void {
+  // The one-word names are too likely to be data.
+  const name = Object.keys(problem).find((key) => Object.hasOwn(OPTIONS, key) && /[A-Z]/.test(key));
+  if (name !== undefined && !(options && name in options)) {
+    throw new TypeError(`${name} is an option, not a field of the problem: write solve(problem, { ${name} })`);
+  }
+}
+
 /** What the book's interface sets beyond the public options. With it the run keeps to the book's scaling and tests. */
 export interface BookSettings {
   /** εfstain and εostain of (10.10)-(10.11). A negative εostain turns the test off. */
@@ -117,7 +139,12 @@ export interface Settings
 }
 
 export function resolveOptions(options: SolveOptions = {}): Settings {
-  checkKeys(options, 'options', Object.keys(OPTIONS), 'option');
+  checkObject(options, 'options');
+  for (const name of Object.keys(options)) {
+    if (Object.hasOwn(OPTIONS, name)) continue;
+    const meant = fieldCalled(name, OPTION_SYNONYMS) ?? nearest(name.replaceAll('_', ''), Object.keys(OPTIONS));
+    throw new TypeError(`Unknown option ${describe(name)}; did you mean "${meant}"?`);
+  }
   const settings: Settings = { ...DEFAULTS };
   for (const [name, { kind }] of Object.entries(OPTIONS)) {
     const value: unknown = Reflect.get(options, name);

@@ -16,6 +16,8 @@ import { StoppingTest } from './stopping-test.js';
 
 const EXACT_OPTIMALITY_TOLERANCE = 1e-8;
 const DIFFERENCED_OPTIMALITY_TOLERANCE = 1e-6;
+/** The usual margin on that looser tolerance would stop too far from a flat minimum. */
+const DIFFERENCED_MARGIN = 20;
 /** The book scales gradients down to 1. Newton's method does better when only those above 100 are touched. */
 const BOOK_GRADIENT = 1;
 const WORKING_GRADIENT = 100;
@@ -47,11 +49,11 @@ export interface Prepared {
 export function prepare(given: Evaluator, settings: Settings, ownStart: Float64Array): Prepared {
   const differenced = (!given.gradient && !settings.ignoreObjective) || lacksJacobian(given);
   const original = withFirstDerivatives(settings.ignoreObjective ? withoutObjective(given) : given);
-  const { reduced, slack } = reformulate(withDefinedHessian(original), settings);
+  const { reduced, slack } = reformulate(original, settings);
 
   const start = definedStart(slack.evaluator);
   const norms = gradientNorms(slack.evaluator, start.x, start.gradient, start.jacobian);
-  const complete = withSecondDerivatives(slack.evaluator, start.x, {
+  const complete = withSecondDerivatives(withDefinedHessian(slack.evaluator), {
     noisy: differenced,
     matrixFree: settings.innerSolver === 'truncated-newton' && ['off', 'auto'].includes(settings.acceleration),
     matrixWanted: settings.innerSolver === 'newton' || settings.innerSolver === 'trust-region',
@@ -75,6 +77,7 @@ export function prepare(given: Evaluator, settings: Settings, ownStart: Float64A
     feasibility: settings.feasibilityTolerance,
     optimality:
       settings.optimalityTolerance ?? (differenced ? DIFFERENCED_OPTIMALITY_TOLERANCE : EXACT_OPTIMALITY_TOLERANCE),
+    margin: differenced && settings.optimalityTolerance === undefined ? DIFFERENCED_MARGIN : undefined,
   };
   let test = new StoppingTest(problem, factorsFor(BOOK_GRADIENT), tolerances, !settings.book);
   if (settings.warmStart && !test.measure(iterate).solved && test.feasible && test.optimality <= test.unscaledLimit) {

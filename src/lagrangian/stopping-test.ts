@@ -19,6 +19,8 @@ const ACCEPTABLE = 1e-6;
 export interface Tolerances {
   readonly feasibility: number;
   readonly optimality: number;
+  /** The factor on εopt for the unscaled measures, if it is not 100. */
+  readonly margin?: number;
 }
 
 export class StoppingTest {
@@ -66,7 +68,7 @@ export class StoppingTest {
     const gradientSize = Math.max(1, normInf(iterate.gradient) / working);
     const slackness = Math.max(this.measureVariables(iterate, book), this.measureRows(iterate, book));
     const relativeKkt = Math.max(slackness, this.optimality) / gradientSize;
-    const margin = this.guarded ? UNSCALED_MARGIN * optimality : Infinity;
+    const margin = this.guarded ? (this.tolerances.margin ?? UNSCALED_MARGIN) * optimality : Infinity;
     this.unscaledLimit = margin * gradientSize;
     this.error = Math.max(relativeKkt, this.relativeViolation);
     this.sufficientGradient = working * Math.min(optimality / this.book.objective, this.unscaledLimit);

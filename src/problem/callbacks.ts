@@ -1,7 +1,7 @@
 import type { Evaluator } from './evaluator.js';
 import type { Constraints, Problem } from './problem.js';
+import { checkProblemSpelling } from './spelling.js';
 import { Triplets } from './triplets.js';
-import { nearest, resembles } from '../text/nearest.js';
 import {
   checkFunction,
   checkObject,
@@ -11,27 +11,6 @@ import {
   LARGEST_DIMENSION,
   limits,
 } from './validate.js';
-
-const PROBLEM_FIELDS = [
-  'start',
-  'lower',
-  'upper',
-  'maximize',
-  'objective',
-  'gradient',
-  'constraints',
-  'hessian',
-  'hessianProduct',
-];
-const CONSTRAINT_FIELDS = [
-  'lower',
-  'upper',
-  'count',
-  'values',
-  'jacobian',
-  'jacobianProduct',
-  'jacobianTransposeProduct',
-];
 
 /** Validates a problem given as callbacks and presents it as an evaluator. */
 export function callbackEvaluator(problem: Problem): Evaluator {
@@ -57,6 +36,16 @@ export function callbackEvaluator(problem: Problem): Evaluator {
   const J = new Triplets('constraints.jacobian', m, n, false);
   const H = new Triplets('hessian', n, n, true);
 
+  function objective(x: Float64Array): number {
+    const f: unknown = problem.objective(point(x));
+    if (typeof f !== 'number') throw new TypeError(`objective must return a number, but returned ${describe(f)}`);
+    return f;
+  }
+  function rows(x: Float64Array, c: Float64Array): void {
+    if (!constraints) return;
+    checkNotReturned(constraints.values(point(x), c.fill(0)), c, constraints.values.length, 'constraints.values');
+  }
+
   return {
     n,
     m,
@@ -67,12 +56,16 @@ export function callbackEvaluator(problem: Problem): Evaluator {
     rowUpper,
     maximize: problem.maximize,
     values(x, c) {
-      const f: unknown = problem.objective(point(x));
-      if (typeof f !== 'number') throw new TypeError(`objective must return a number, but returned ${describe(f)}`);
-      if (constraints) checkFilled(constraints.values(point(x), c.fill(0)), c, 'constraints.values');
+      const f = objective(x);
+      rows(x, c);
       return f;
     },
-    gradient: problem.gradient && ((x, g) => checkFilled(problem.gradient?.(point(x), g.fill(0)), g, 'gradient')),
+    objective,
+    constraints: rows,
+    gradient:
+      problem.gradient &&
+      ((x, g) =>
+        checkNotReturned(problem.gradient?.(point(x), g.fill(0)), g, problem.gradient?.length ?? 0, 'gradient')),
     jacobian:
       constraints?.jacobian &&
       ((x) => {
@@ -121,39 +114,48 @@ function copier(length: number): (source: Float64Array) => Float64Array {
 
 /** A callback that returns its answer, or is async, leaves zeros behind, and a zero gradient passes for a solution. */
 function checkFilled(returned: unknown, output: Float64Array | Triplets, field: string): void {
+  const isMatrix = output instanceof Triplets;
+  if (isMatrix && 0 in output) throw new TypeError(`${field} wrote by index; it must call add(row, column, value)`);
   if (typeof returned !== 'object' || returned === output) return;
   if (returned instanceof Promise) throw new TypeError(`${field} returned a promise; callbacks must be synchronous`);
-  if (!isArrayLike(returned)) return;
-  const ignored =
-    output instanceof Triplets
-      ? output.isEmpty() && isArrayLike(returned[0])
-      : output.every((value) => value === 0) &&
-        Array.from(returned).some((value) => typeof value === 'number' && value !== 0);
-  if (ignored) throw new TypeError(`${field} returned an array; it must fill its last argument instead`);
+  if (!isArrayLike(returned) || !(isMatrix ? output.isEmpty() : isZero(output))) return;
+  if (Array.from(returned).some(isAnswer)) {
+    const remedy = isMatrix ? 'call add(row, column, value) on' : 'fill';
+    throw new TypeError(`${field} returned an array; it must ${remedy} its last argument instead`);
+  }
 }
 
-/** A problem may carry data of its own, but a near miss of a field's name would silently drop that field. */
-function checkSpelling(object: object, fields: readonly string[], prefix: string): void {
-  for (const key of Object.keys(object)) {
-    if (fields.includes(key)) continue;
-    const meant = nearest(key, fields);
-    if (!(meant in object) && resembles(key, meant)) {
-      throw new TypeError(`Unknown field "${prefix}${key}"; did you mean "${prefix}${meant}"?`);
-    }
+/** `(x) => x[0] + x[1]` has no argument to fill, unlike `(x, c) => (c[0] = x[0] + x[1])`. */
+function checkNotReturned(returned: unknown, output: Float64Array, parameters: number, field: string): void {
+  if (typeof returned === 'number' && returned !== 0 && parameters === 1 && isZero(output)) {
+    throw new TypeError(`${field} returned a number; it must fill its last argument instead`);
   }
+  checkFilled(returned, output, field);
+}
+
+function isZero(vector: Float64Array): boolean {
+  return vector.length > 0 && vector.every((value) => value === 0);
+}
+
+function isAnswer(entry: unknown): boolean {
+  if (typeof entry === 'number') return entry !== 0;
+  return isArrayLike(entry) && Array.from(entry).some((value) => typeof value === 'number' && value !== 0);
 }
 
 function checkProblem(problem: Problem): void {
   checkObject(problem, 'The problem');
-  checkSpelling(problem, PROBLEM_FIELDS, '');
+  checkProblemSpelling(problem);
   checkCallbacks(problem, '', ['objective', 'gradient', 'hessian', 'hessianProduct']);
   if (problem.maximize !== undefined && typeof problem.maximize !== 'boolean') {
     throw new TypeError(`maximize must be true or false, but is ${describe(problem.maximize)}`);
   }
   const { constraints } = problem;
   if (constraints === undefined) return;
-  checkObject(constraints, 'constraints');
-  checkSpelling(constraints, CONSTRAINT_FIELDS, 'constraints.');
+  if (typeof constraints !== 'object' || constraints === null || Array.isArray(constraints)) {
+    throw new TypeError(
+      `constraints must be one object { lower, upper, values(x, c) } for all of them, but is ${describe(constraints)}`,
+    );
+  }
   checkCallbacks(constraints, 'constraints.', ['values', 'jacobian', 'jacobianProduct', 'jacobianTransposeProduct']);
   if (!constraints.jacobian && !constraints.jacobianProduct !== !constraints.jacobianTransposeProduct) {
     throw new TypeError('constraints.jacobianProduct and constraints.jacobianTransposeProduct must be given together');

@@ -4,12 +4,13 @@
  * Each derivative is a linear map A with a function F such that A·v ≈ (F(x + h·v) − F(x − h·v)) / 2h. With few
  * variables v runs over the unit vectors. With many, a random v finds the wrong rows, and bisection their columns.
  */
-import { multiply, multiplySymmetric, type SparseMatrix } from '../linalg/sparse.js';
+import type { SparseMatrix } from '../linalg/sparse.js';
 import { dot, firstNonFinite, normInf, randomSigned } from '../linalg/vector.js';
+import { noiseAt } from './differenced-product.js';
 import type { Differentiable, Evaluator } from './evaluator.js';
-import { withFirstDerivatives } from './first-differences.js';
+import { lacksJacobian, withFirstDerivatives } from './first-differences.js';
 import { lagrangianGradient } from './lagrangian-gradient.js';
-import { nearbyPoint } from './nearby.js';
+import { awayFromZero, nearbyPoint } from './nearby.js';
 
 const RADII = [1e-2, 1e-4, 1e-1];
 /** An entry is wrong only if it disagrees at every step, so that neither rounding nor truncation raises an alarm. */
@@ -18,8 +19,11 @@ const LONGEST_STEP = Math.max(...RELATIVE_STEPS);
 const TOLERANCE = 1e-4;
 const NEGLIGIBLE = 1e-9;
 const ROUNDING = 100 * Number.EPSILON;
+const NOISE_MARGIN = 10;
 const MOST_VARIABLES_ONE_BY_ONE = 200;
 const MOST_WRONG_ENTRIES = 10;
+/** Not 1, so that a forgotten weight shows. */
+const HESSIAN_WEIGHT = 3 / 4;
 
 export type DerivativeName =
   'gradient' | 'jacobian' | 'jacobianProduct' | 'jacobianTransposeProduct' | 'hessian' | 'hessianProduct';
@@ -37,6 +41,8 @@ export interface Comparison {
 interface LinearMap {
   readonly derivative: DerivativeName;
   readonly rows: number;
+  /** The rounding error of `primitive`, if it is a difference itself. */
+  readonly noise?: number;
   readonly primitive: (x: Float64Array, out: Float64Array) => void;
   readonly apply: (v: Float64Array, out: Float64Array) => void;
 }
@@ -46,7 +52,7 @@ export function compareDerivatives(given: Evaluator): Comparison[] {
   const random = randomSigned(given.n);
   const [x, c] = [new Float64Array(given.n), new Float64Array(given.m)];
   const defined = RADII.some((radius) => {
-    nearbyPoint(given, given.start, radius, random, x);
+    nearbyPoint(given, given.start, radius, awayFromZero(random), x);
     return Number.isFinite(given.values(x, c)) && firstNonFinite(c) < 0;
   });
   if (!defined) return [];
@@ -54,8 +60,10 @@ export function compareDerivatives(given: Evaluator): Comparison[] {
   const first = firstDerivatives(given, x, multipliers).flatMap((map) => compare(given, map, x, random));
   // Second derivatives are judged by the first, so wrong first ones would only bring false alarms.
   if (first.some(({ wrong }) => wrong)) return first;
-  const second = secondDerivatives(withFirstDerivatives(given), x, multipliers);
-  return first.concat(second.flatMap((map) => compare(given, map, x, random)));
+  const problem = withFirstDerivatives(given);
+  const noise = !given.gradient || lacksJacobian(given) ? NOISE_MARGIN * Math.max(...noiseAt(problem, x)) : 0;
+  const second = secondDerivatives(problem, x, multipliers);
+  return first.concat(second.flatMap((map) => compare(given, { ...map, noise }, x, random)));
 }
 
 /** Throws a RangeError that names the wrong entries. */
@@ -68,11 +76,26 @@ export function checkDerivatives(given: Evaluator): void {
     return `\n  ${entry} is ${value.toPrecision(7)}, but differences give ${differenced.toPrecision(7)}`;
   });
   const more = wrong.length > lines.length ? `\n  and ${wrong.length - lines.length} more` : '';
-  throw new RangeError(`checkDerivatives found wrong derivatives near the start:${lines.join('')}${more}`);
+  const hint = wrong[0].derivative.startsWith('hessian')
+    ? `\nThese belong to weight·∇²f + Σ multipliers[j]·∇²cⱼ, with weight ${HESSIAN_WEIGHT} and random multipliers.`
+    : '';
+  throw new RangeError(`checkDerivatives found wrong derivatives near the start:${lines.join('')}${more}${hint}`);
 }
 
-function snapshot(matrix: SparseMatrix): SparseMatrix {
-  return { ...matrix, values: matrix.values.slice() };
+/** The product with the matrix as it is now. Zeros of v are skipped, so that a NaN shows in its own column only. */
+function productWith(matrix: SparseMatrix, symmetric: boolean): LinearMap['apply'] {
+  const { rows, rowStart, column } = matrix;
+  const values = matrix.values.slice();
+  return (v, out) => {
+    out.fill(0);
+    for (let j = 0; j < rows; j++) {
+      for (let k = rowStart[j]; k < rowStart[j + 1]; k++) {
+        const i = column[k];
+        if (v[i] !== 0) out[j] += values[k] * v[i];
+        if (symmetric && i !== j && v[j] !== 0) out[i] += values[k] * v[j];
+      }
+    }
+  };
 }
 
 function firstDerivatives(given: Evaluator, x: Float64Array, weights: Float64Array): LinearMap[] {
@@ -84,7 +107,7 @@ function firstDerivatives(given: Evaluator, x: Float64Array, weights: Float64Arr
       derivative,
       rows: 1,
       primitive: (at, out) => out.fill(value(at)),
-      apply: (v, out) => out.fill(dot(g, v)),
+      apply: (v, out) => out.fill(g.reduce((sum, gi, i) => (v[i] === 0 ? sum : sum + gi * v[i]), 0)),
     });
   };
   const primitive = (at: Float64Array, out: Float64Array): void => void given.values(at, out);
@@ -94,8 +117,7 @@ function firstDerivatives(given: Evaluator, x: Float64Array, weights: Float64Arr
     scalar('gradient', g, (at) => given.values(at, c));
   }
   if (jacobian) {
-    const matrix = snapshot(jacobian(x));
-    maps.push({ derivative: 'jacobian', rows: m, primitive, apply: (v, out) => multiply(matrix, v, out) });
+    maps.push({ derivative: 'jacobian', rows: m, primitive, apply: productWith(jacobian(x), false) });
   }
   if (jacobianProduct)
     maps.push({ derivative: 'jacobianProduct', rows: m, primitive, apply: (v, out) => jacobianProduct(x, v, out) });
@@ -112,13 +134,12 @@ function firstDerivatives(given: Evaluator, x: Float64Array, weights: Float64Arr
 
 function secondDerivatives(problem: Differentiable, x: Float64Array, multipliers: Float64Array): LinearMap[] {
   const { n: rows, hessian, hessianProduct } = problem;
-  const weight = 3 / 4; // not 1, so that a forgotten weight shows
+  const weight = HESSIAN_WEIGHT;
   const gradientAt = lagrangianGradient(problem);
   const primitive = (at: Float64Array, out: Float64Array): void => gradientAt(at, weight, multipliers, out);
   const maps: LinearMap[] = [];
   if (hessian) {
-    const matrix = snapshot(hessian(x, weight, multipliers));
-    maps.push({ derivative: 'hessian', rows, primitive, apply: (v, out) => multiplySymmetric(matrix, v, out) });
+    maps.push({ derivative: 'hessian', rows, primitive, apply: productWith(hessian(x, weight, multipliers), true) });
   }
   if (hessianProduct) {
     maps.push({
@@ -160,7 +181,8 @@ function compare({ n, lower, upper }: Evaluator, map: LinearMap, x: Float64Array
       for (let j = 0; j < rows; j++) {
         if (!wrong[j]) continue;
         const slope = (ahead[j] - behind[j]) / (2 * h);
-        const allowed = tolerance * Math.abs(slope) + floor + (ROUNDING * Math.abs(ahead[j])) / LONGEST_STEP;
+        const allowed =
+          tolerance * Math.abs(slope) + floor + (ROUNDING * Math.abs(ahead[j]) + (map.noise ?? 0)) / LONGEST_STEP;
         if (!Number.isFinite(slope) || Math.abs(slope - given[j]) <= allowed) wrong[j] = 0;
         if (!wrong[j] || h === RELATIVE_STEPS[0]) differenced[j] = slope;
       }

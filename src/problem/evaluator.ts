@@ -28,6 +28,9 @@ export interface Evaluator {
 
   /** Returns f(x) and writes c(x). */
   readonly values: (x: Float64Array, c: Float64Array) => number;
+  /** The two halves of `values`, where each costs less alone. Differences use them. */
+  readonly objective?: (x: Float64Array) => number;
+  readonly constraints?: (x: Float64Array, c: Float64Array) => void;
   readonly gradient?: (x: Float64Array, g: Float64Array) => void;
   /**
    * The m × n Jacobian. With `wanted`, only the rows that it marks with 1 will be read, and the others may hold any

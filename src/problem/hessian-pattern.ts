@@ -6,51 +6,111 @@
  * remainder theorem). That costs Σp gradients, whatever n is. False candidates only cost time.
  */
 import { compress, type SparseMatrix } from '../linalg/sparse.js';
-import { clamp, randomSigned } from '../linalg/vector.js';
+import { firstNonFinite, randomSigned } from '../linalg/vector.js';
+import { entryRows, joined } from './colouring.js';
 import type { Differentiable } from './evaluator.js';
 import { lagrangianGradient } from './lagrangian-gradient.js';
-import { nearbyPoint } from './nearby.js';
+import { awayFromZero, nearbyPoint } from './nearby.js';
 
 /** Each is at most 31, so that a set of residues fits one integer. Their product is about 1.7e10. */
 const MODULI = [31, 29, 27, 25, 23, 19, 16];
 /** Moduli are added until their product is this many times n, which weeds out false candidates. */
 const REDUNDANCY = 200;
-const PROBE_RADIUS = 1e-2;
+const PROBE_RADII = [1e-2, 1e-4, 1e-6];
+/** Changes of a gradient within this many times its rounding error are ignored. */
+const NOISE_MARGIN = 100;
+/** A differenced gradient also changes by this share of itself when its steps do. */
+const TRUNCATION_SHARE = 1e-6;
+/** After this many probes a matrix that looks full is taken to be so. */
+const FEWEST_PROBES = 8;
+/** A row that this share of the residues moved is taken as full: in the others its many terms may have cancelled. */
+const FULL_ROW_SHARE = 0.8;
+const EVERY_RESIDUE = -1;
 /** A pattern with more entries a row than this, on average, is not worth differencing. */
 const MOST_ENTRIES_PER_ROW = 30;
 const MOST_TESTS_PER_ROW = 3000;
 
-/** The lower triangle's pattern, or undefined if it is not sparse. Changes of the gradient below `noise` are ignored. */
+/** The rounding errors of the objective's gradient and of the Jacobian's entries. */
+export type Noise = readonly [objective: number, rows: number];
+
+/** Which components of a gradient change when the variables that `moves` picks are moved. */
+type Probe = (moves: (i: number) => boolean, onChange: (k: number) => void) => void;
+
+/**
+ * The lower triangle's pattern near `centre`, or undefined if it is not sparse. The objective and the rows are probed
+ * apart, since one of them is often separable, and the other often cheap. With `offset` 1 the probes start from a
+ * random point, where no entry vanishes by chance; with 0, from `centre`, where the same pieces of a function apply.
+ */
 export function probeHessianPattern(
   problem: Differentiable,
   centre: Float64Array,
-  noise: number,
+  noise: Noise,
+  offset: number,
 ): SparseMatrix | undefined {
-  const { n, m, lower, upper } = problem;
-  const random = randomSigned(n);
+  const { n, m, linearRows } = problem;
+  const random = awayFromZero(randomSigned(n));
   const gradientAt = lagrangianGradient(problem);
   const [x, moved, shifted, base, g] = Array.from({ length: 5 }, () => new Float64Array(n));
-  const multipliers = Float64Array.from({ length: m }, () => 1 + random() / 2);
-  nearbyPoint(problem, centre, PROBE_RADIUS, random, x);
-  nearbyPoint(problem, x, PROBE_RADIUS, random, moved);
-  gradientAt(x, 1, multipliers, base);
+  const multipliers = Float64Array.from({ length: m }, (_, j) => (linearRows?.[j] ? 0 : 1 + random() / 2));
+  const isDefined = (point: Float64Array): boolean => {
+    gradientAt(point, 1, multipliers, g);
+    return firstNonFinite(g) < 0;
+  };
+  for (const radius of PROBE_RADII) {
+    nearbyPoint(problem, centre, offset * radius, random, x);
+    nearbyPoint(problem, x, radius, random, moved);
+    if (isDefined(moved) && isDefined(x)) break;
+  }
 
+  function patternOf(weight: number, weights: Float64Array, threshold: number): SparseMatrix | undefined {
+    const share = threshold > 0 ? TRUNCATION_SHARE : 0;
+    gradientAt(x, weight, weights, base);
+    const probe: Probe = (moves, onChange) => {
+      for (let i = 0; i < n; i++) shifted[i] = moves(i) ? moved[i] : x[i];
+      gradientAt(shifted, weight, weights, g);
+      for (let k = 0; k < n; k++) {
+        if (!(Math.abs(g[k] - base[k]) <= NOISE_MARGIN * threshold + share * Math.abs(base[k]))) onChange(k);
+      }
+    };
+    return isDiagonal(probe, n) ? diagonalPattern(n) : groupTest(probe, n);
+  }
+  const objective = patternOf(1, new Float64Array(m), noise[0]);
+  if (!objective || m === 0) return objective;
+  const rows = patternOf(0, multipliers, noise[1]);
+  return rows && union(objective, rows);
+}
+
+/** Two indices differ in some bit, so moving the variables with each bit in turn shows every coupling. */
+function isDiagonal(probe: Probe, n: number): boolean {
+  let diagonal = true;
+  for (let bit = 1; bit < n && diagonal; bit *= 2) {
+    probe(
+      (i) => (i & bit) !== 0,
+      (k) => (diagonal &&= (k & bit) !== 0),
+    );
+  }
+  return diagonal;
+}
+
+function groupTest(probe: Probe, n: number): SparseMatrix | undefined {
   const residues: Int32Array[] = [];
   for (let product = 1; product < REDUNDANCY * n && residues.length < MODULI.length;) {
     const modulus = MODULI[residues.length];
     const changed = new Int32Array(n);
+    const hits = new Uint8Array(n);
     let changes = 0;
     for (let r = 0; r < Math.min(modulus, n); r++) {
-      shifted.set(x);
-      for (let i = r; i < n; i += modulus) shifted[i] = clamp(moved[i], lower[i], upper[i]);
-      gradientAt(shifted, 1, multipliers, g);
-      for (let k = 0; k < n; k++) {
-        if (Math.abs(g[k] - base[k]) <= noise) continue;
-        changed[k] |= 1 << r;
-        changes++;
-      }
+      probe(
+        (i) => i % modulus === r,
+        (k) => {
+          changed[k] |= 1 << r;
+          hits[k]++;
+          changes++;
+        },
+      );
+      if (residues.length === 0 && r >= FEWEST_PROBES && changes > ((r + 1) * n) / 2) return undefined;
     }
-    if (changes > (modulus * n) / 2 && residues.length === 0) return undefined;
+    for (let k = 0; k < n; k++) if (hits[k] > FULL_ROW_SHARE * modulus) changed[k] = EVERY_RESIDUE;
     residues.push(changed);
     product = modulus >= n ? Infinity : product * modulus;
   }
@@ -90,4 +150,14 @@ export function densePattern(n: number): SparseMatrix {
   const column = new Int32Array(rowStart[n]);
   for (let i = 0; i < n; i++) for (let j = 0; j <= i; j++) column[rowStart[i] + j] = j;
   return { rows: n, columns: n, rowStart, column, values: new Float64Array(column.length) };
+}
+
+function diagonalPattern(n: number): SparseMatrix {
+  const rowStart = Int32Array.from({ length: n + 1 }, (_, i) => i);
+  return { rows: n, columns: n, rowStart, column: rowStart.slice(0, n), values: new Float64Array(n) };
+}
+
+export function union(a: SparseMatrix, b: SparseMatrix): SparseMatrix {
+  const column = joined(a.column, b.column);
+  return compress(a.rows, a.columns, joined(entryRows(a), entryRows(b)), column, column.length).matrix;
 }

@@ -2,13 +2,25 @@ import type { Evaluator } from './evaluator.js';
 
 export interface Meter {
   seconds: number;
-  readonly calls: Record<'values' | 'gradient' | 'jacobian' | 'jacobianProduct' | 'hessian' | 'hessianProduct', number>;
+  readonly calls: Record<
+    'values' | 'objective' | 'constraints' | 'gradient' | 'jacobian' | 'jacobianProduct' | 'hessian' | 'hessianProduct',
+    number
+  >;
 }
 
 export function createMeter(): Meter {
   return {
     seconds: 0,
-    calls: { values: 0, gradient: 0, jacobian: 0, jacobianProduct: 0, hessian: 0, hessianProduct: 0 },
+    calls: {
+      values: 0,
+      objective: 0,
+      constraints: 0,
+      gradient: 0,
+      jacobian: 0,
+      jacobianProduct: 0,
+      hessian: 0,
+      hessianProduct: 0,
+    },
   };
 }
 
@@ -34,6 +46,8 @@ export function metered(inner: Evaluator, meter: Meter, poll: (now: number) => v
   return {
     ...shapeOf(inner),
     values: wrap('values', inner.values),
+    objective: inner.objective && wrap('objective', inner.objective),
+    constraints: inner.constraints && wrap('constraints', inner.constraints),
     gradient: inner.gradient && wrap('gradient', inner.gradient),
     jacobian: inner.jacobian && wrap('jacobian', inner.jacobian),
     jacobianProduct: inner.jacobianProduct && wrap('jacobianProduct', inner.jacobianProduct),

@@ -21,3 +21,11 @@ export function nearbyPoint(
     out[i] = clamp(inside ? xi + move : xi - move, lower[i], upper[i]);
   }
 }
+
+/** Turns numbers in (−1, 1) into ones of size between ½ and 1, so that every variable really moves. */
+export function awayFromZero(random: () => number): () => number {
+  return () => {
+    const value = random();
+    return (value + Math.sign(value)) / 2;
+  };
+}

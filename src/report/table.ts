@@ -13,6 +13,11 @@ const ROWS_PER_HEADING = 25;
 /** After this many steps only every tenth is shown, after ten times as many every hundredth, and so on. */
 const STEPS_SHOWN_IN_FULL = 50;
 
+/** With an exponent of at least two digits, so that the decimal points line up. */
+function scientific(value: number, decimals: number): string {
+  return value.toExponential(decimals).replace(/(?<=e[+-])\d$/, '0$&');
+}
+
 function line(cells: readonly string[]): string {
   return cells.map((cell, k) => cell.padStart(COLUMNS[k][1])).join(' ');
 }
@@ -28,10 +33,10 @@ export function iterationTable(write: (line: string) => void): (iteration: Itera
       line([
         String(iteration),
         phase === 'outer' ? `outer ${outerIteration}` : phase,
-        objective.toExponential(9),
-        infeasibility.toExponential(2),
-        optimality.toExponential(2),
-        penalty > 0 && (phase === 'inner' || phase === 'outer') ? penalty.toExponential(0) : '-',
+        scientific(objective, 9),
+        scientific(infeasibility, 2),
+        scientific(optimality, 2),
+        penalty > 0 && (phase === 'inner' || phase === 'outer') ? scientific(penalty, 0) : '-',
         seconds.toFixed(3),
       ]),
     );
@@ -43,6 +48,6 @@ export function closingLines({ status, message, objective, infeasibility, iterat
   const steps = iterations.inner + iterations.acceleration;
   return [
     `${status}: ${message}`,
-    `objective ${objective.toPrecision(10)}, infeasibility ${infeasibility.toExponential(1)}, ${steps} steps, ${seconds.toFixed(3)} s`,
+    `objective ${objective.toPrecision(10)}, infeasibility ${infeasibility.toExponential(1)}, ${steps} ${steps === 1 ? 'step' : 'steps'}, ${seconds.toFixed(3)} s`,
   ];
 }
