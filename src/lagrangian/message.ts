@@ -41,7 +41,7 @@ function headline(ending: Ending, { settings, fault, iterations }: Circumstances
     'penalty-limit': `The penalty passed its limit of ${settings.maxPenalty.toExponential()}.`,
     imprecise: 'Rounding in the functions is too large to confirm a solution.',
     'iteration-limit': `Reached the iteration limit ${limitReached(settings, iterations)}.`,
-    'time-limit': 'Reached the time limit.',
+    'time-limit': `Reached the time limit of ${settings.timeLimit} s.`,
     aborted: 'Stopped on request.',
     'evaluation-error': `Cannot evaluate the problem: ${fault}, and no point nearby is defined either.`,
   };

@@ -26,6 +26,7 @@ const FEWEST_PROBES = 8;
 /** A row that this share of the residues moved is taken as full: in the others its many terms may have cancelled. */
 const FULL_ROW_SHARE = 0.8;
 const EVERY_RESIDUE = -1;
+const MOST_COMPLETED_ROWS = 4;
 /** A pattern with more entries a row than this, on average, is not worth differencing. */
 const MOST_ENTRIES_PER_ROW = 30;
 const MOST_TESTS_PER_ROW = 3000;
@@ -114,7 +115,18 @@ function groupTest(probe: Probe, n: number): SparseMatrix | undefined {
     residues.push(changed);
     product = modulus >= n ? Infinity : product * modulus;
   }
+  completeFullRows(residues);
   return decode(residues, n);
+}
+
+/** Among the many entries of a full row some are too small to see, so a few such rows get them all. */
+function completeFullRows(residues: readonly Int32Array[]): void {
+  const full = [...residues[0].keys()].filter((k) => residues.every((changed) => changed[k] === EVERY_RESIDUE));
+  if (full.length > MOST_COMPLETED_ROWS) return;
+  residues.forEach((changed, level) => {
+    const bits = full.reduce((mask, k) => mask | (1 << (k % MODULI[level])), 0);
+    for (let i = 0; i < changed.length; i++) changed[i] |= bits;
+  });
 }
 
 /** Lists the pairs (k, i), i ≤ k, that every modulus allows in both directions. */
