@@ -117,7 +117,7 @@ export class OuterLoop {
     this.penalty.update(iterate, scaledComplementarity, within, stop === 'converged' || probing);
     if (probing) this.penalty.value = Penalty.balanced(iterate);
     this.tolerance = Math.max(
-      sufficientGradient / 2,
+      within ? sufficientGradient / 2 : 0,
       Math.min(this.tolerance, TOLERANCE_SHARE * scaledComplementarity),
     );
   }

@@ -149,3 +149,8 @@ test.each(LEVELS)('limits that leave no interior get multipliers of ordinary siz
   expectNear(result.x, [0, 2, 0]);
   expect(Math.max(...result.multipliers.map(Math.abs))).toBeLessThan(1e5);
 });
+
+test('subproblems keep working while only the violation is above its tolerance', () => {
+  const { problem } = planted({ seed: 430, n: 13, m: 1, kind: 'quadratic', maximize: false });
+  expectSolved(problem, solve(atLevel(problem, 'products')));
+});
