@@ -82,7 +82,8 @@ export class Monitor {
   /** Runs one descent, and gives it up as `stalled` after `allowance` steps, or when it has nothing more to offer. */
   descend(allowance: number, descent: () => Ending): Ending {
     this.bestStep = -Infinity;
-    this.lastStep = this.steps + allowance;
+    const { lastStep } = this;
+    this.lastStep = Math.min(lastStep, this.steps + allowance);
     this.lastIdleStep = this.errorToHalve = Infinity;
     this.knownSolution = this.sawSolved ? this.best.x.slice() : undefined;
     try {
@@ -90,6 +91,8 @@ export class Monitor {
     } catch (error) {
       if (error instanceof Abandon) return 'stalled';
       throw error;
+    } finally {
+      this.lastStep = lastStep;
     }
   }
 

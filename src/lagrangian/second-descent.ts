@@ -12,16 +12,16 @@ import type { Ending } from './trace.js';
 /** A unit of work is what one variable or row costs a step: about 0.15 µs. */
 const STEP_OVERHEAD = 100;
 const NONZEROS_PER_UNIT = 5;
-const FLOPS_PER_UNIT = 500;
+const FLOPS_PER_UNIT = 1500;
 const FREE_WORK = 3e4;
-const MOST_WORK = 4e6;
+const MOST_WORK = 3e6;
 const STEPS_PER_NONCONVEX_STEP = 3;
 /** After a first descent with nothing to show, the second gets as many steps, and at least these. */
 const STEPS_AFTER_FAILURE = 3000;
 /** An objective this near zero is a perfect fit, or there is none. */
 const ZERO_OBJECTIVE = 1e-12;
 /** Fewer steps than this would seldom reach a solution. */
-const FEWEST_STEPS = 20;
+const FEWEST_STEPS = 40;
 
 /** How many steps the second descent may take, after a first one that ended so; 0 if it is not worth starting. */
 export function secondDescentSteps(context: Context, first: Ending): number {

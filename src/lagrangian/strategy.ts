@@ -16,6 +16,7 @@ const WARM_MU = 1e-4;
 /** The first acceleration gives up after this many steps that do not halve the error. */
 const FIRST_PATIENCE = 200;
 const NEARLY_FEASIBLE = 1e-4;
+const STEPS_TO_FINISH = 500;
 
 export function runPhases(context: Context): Ending {
   const { iterate, monitor, prepared, settings } = context;
@@ -64,8 +65,10 @@ function descend(context: Context, start: Point, warm: boolean): Ending {
     return new OuterLoop(context, start, false).run();
   }
   // Steps that creep along the constraints are Gencan's to finish, since it takes many bounds at once.
-  if (stop === 'slow' && monitor.test.scaledInfeasibility < NEARLY_FEASIBLE)
-    return new OuterLoop(context, start, false).run();
+  if (stop === 'slow' && monitor.test.scaledInfeasibility < NEARLY_FEASIBLE) {
+    const ending = monitor.descend(STEPS_TO_FINISH, () => new OuterLoop(context, start, false).run());
+    if (ending !== 'stalled' || monitor.acceptableError < Infinity) return ending;
+  }
   // Where Newton's method failed is seldom a good place to go on from.
   iterate.moveTo(origin);
   return new OuterLoop(context, start, settings.innerSolver === 'auto').run();
