@@ -9,12 +9,12 @@
 import type { Context } from './context.js';
 import type { Ending } from './trace.js';
 
-/** A unit of work is what one variable or row costs a step: about 0.15 µs. */
+/** A unit of work is what one variable or row costs a step: about 0.3 µs. */
 const STEP_OVERHEAD = 100;
 const NONZEROS_PER_UNIT = 5;
-const FLOPS_PER_UNIT = 1500;
+const FLOPS_PER_UNIT = 5000;
 const FREE_WORK = 3e4;
-const MOST_WORK = 3e6;
+const MOST_WORK = 1.6e6;
 const STEPS_PER_NONCONVEX_STEP = 3;
 /** After a first descent with nothing to show, the second gets as many steps, and at least these. */
 const STEPS_AFTER_FAILURE = 3000;
@@ -37,8 +37,7 @@ export function secondDescentSteps(context: Context, first: Ending): number {
 
 function allowance({ iterate, solver, monitor }: Context): number {
   const { n, m } = iterate.problem;
-  const nonzeros = iterate.jacobian?.values.length ?? 0;
-  const work = STEP_OVERHEAD + n + m + nonzeros / NONZEROS_PER_UNIT + solver.flops / FLOPS_PER_UNIT;
+  const work = STEP_OVERHEAD + n + m + solver.nonzeros / NONZEROS_PER_UNIT + solver.flops / FLOPS_PER_UNIT;
   const steps = Math.min(FREE_WORK / work + STEPS_PER_NONCONVEX_STEP * monitor.nonconvexSteps, MOST_WORK / work);
   return steps < FEWEST_STEPS ? 0 : steps;
 }

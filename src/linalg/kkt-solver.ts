@@ -104,6 +104,11 @@ export class KktSolver {
     return this.#report[REPORT.flops];
   }
 
+  /** The entries of H and J in the last system. */
+  get nonzeros(): number {
+    return (this.#hessianColumn?.length ?? 0) + (this.#jacobianColumn?.length ?? 0);
+  }
+
   /** What the user could install to make this solve faster. */
   get advice(): string | undefined {
     return this.#report[REPORT.missedCholmod] === 0 ? undefined : CHOLMOD_ADVICE;
