@@ -100,6 +100,7 @@ export class Monitor {
   record(phase: Iteration['phase'], iterate: Iterate): boolean {
     const { iterations, settings } = this;
     const test = this.test.measure(iterate, !!settings.book && phase === 'acceleration');
+    if (test.feasible && !test.solved && !settings.book) this.dropNeedlessMultipliers(iterate);
     if (phase === 'acceleration' || phase === 'outer') iterations[phase]++;
     else if (phase !== 'start' && phase !== 'restart') iterations.inner++;
     const objective = this.prepared.userObjective(iterate.objective);
@@ -126,6 +127,14 @@ export class Monitor {
     this.clock.poll();
     if (!settings.book && this.isSpent(iterate)) throw new Abandon();
     return false;
+  }
+
+  /** Where the objective is flat, as when there is none, every feasible point is a solution with zero multipliers. */
+  private dropNeedlessMultipliers(iterate: Iterate): void {
+    if (normInf(iterate.gradient) > 0) return;
+    iterate.multipliers.fill(0);
+    iterate.combine();
+    this.test.measure(iterate);
   }
 
   private isSpent({ x }: Iterate): boolean {

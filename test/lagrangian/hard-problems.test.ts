@@ -86,6 +86,18 @@ describe('the early acceleration', () => {
   });
 });
 
+test('without an objective the first feasible point ends the run', () => {
+  const model = new Model();
+  const [x, y] = model.variables(2, { start: 3, lower: 0 });
+  model.subjectTo`${x}^2 + ${y}^2 <= 4`;
+  model.subjectTo`${x} * ${y} >= 1`;
+  const feasible = [];
+  const result = solve(model, { onIteration: ({ infeasibility }) => void feasible.push(infeasibility <= 1e-8) });
+  expect(result.status).toBe('solved');
+  expect(feasible.indexOf(true)).toBe(feasible.length - 1);
+  expect([...result.multipliers]).toEqual([0, 0]);
+});
+
 test('a symmetric start does not end on the saddle point', () => {
   const model = new Model();
   const [x, y] = model.variables(2, { start: [1, 0] });
