@@ -57,12 +57,13 @@ function limitReached(settings: Settings, { outer, inner, acceleration }: Result
 function remedy(ending: Ending, { acceptable, differencedTolerance }: Circumstances): string {
   const differenced = differencedTolerance !== undefined;
   const suspect = differenced ? 'Noise in the functions' : 'Wrong derivatives (try checkDerivatives)';
+  const exact = differenced ? ' Exact derivatives, which a Model has, may be enough.' : '';
   const goOn = acceptable ? '' : 'Raise the limit, or go on from this result with warmStart.';
   const remedies: Record<Ending, string> = {
     solved: '',
     infeasible: 'Look for a contradiction among these and the bounds, or try another start.',
     unbounded: 'A bound or a constraint may be missing, or a sign wrong.',
-    stalled: acceptable ? '' : `${suspect}, a kink (abs, min, max) or very uneven scales are the usual causes.`,
+    stalled: acceptable ? '' : `${suspect}, a kink (abs, min, max) or very uneven scales are the usual causes.${exact}`,
     'penalty-limit': 'The constraints may contradict each other.',
     imprecise: `${differenced ? 'Give exact derivatives, drop' : 'Drop'} large constants, rescale, or loosen the tolerances.`,
     'iteration-limit': goOn,

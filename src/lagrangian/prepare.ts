@@ -57,6 +57,7 @@ export function prepare(given: Evaluator, settings: Settings, ownStart: Float64A
     noisy: differenced,
     matrixFree: settings.innerSolver === 'truncated-newton' && ['off', 'auto'].includes(settings.acceleration),
     matrixWanted: settings.innerSolver === 'newton' || settings.innerSolver === 'trust-region',
+    keepProducts: !!settings.book,
     differencedProducts: settings.hessianProducts === 'differenced',
   });
   const factorsFor = (target: number, of = norms): Factors =>

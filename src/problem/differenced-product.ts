@@ -5,6 +5,7 @@
  *
  * Errors here cost speed, never the truth of a status.
  */
+import type { SparseMatrix } from '../linalg/sparse.js';
 import { clamp, equal, normInf } from '../linalg/vector.js';
 import type { Differentiable } from './evaluator.js';
 import type { Noise } from './hessian-pattern.js';
@@ -21,8 +22,11 @@ const FIRST_NOISY_STEP = 1e-4;
 /** How much rounding there is in the problem's first derivatives at x, if they are differences. */
 export function noiseAt(problem: Differentiable, x: Float64Array): Noise {
   const c = new Float64Array(problem.m);
-  const f = problem.values(x, c);
-  const objective = gradientNoise(x, Math.max(1, Math.abs(f))) * sumRounding(problem.n);
+  return noiseOf(x, problem.values(x, c), c);
+}
+
+function noiseOf(x: Float64Array, f: number, c: Float64Array): Noise {
+  const objective = gradientNoise(x, Math.max(1, Math.abs(f))) * sumRounding(x.length);
   return [objective, gradientNoise(x, Math.max(1, normInf(c)))];
 }
 
@@ -37,11 +41,15 @@ export class DifferencedProduct {
   private weight = NaN;
   /** The multipliers of the rows that are not known to be linear. */
   private readonly curved: Float64Array;
+  private readonly rows: Float64Array;
   private readonly base: Float64Array;
   private readonly ahead: Float64Array;
   private readonly behind: Float64Array;
   private readonly gradientBehind: Float64Array;
   private relativeStep: number;
+  private objective = 0;
+  /** For each variable, the move up to 1 over which its curvature changes f by f's own size. */
+  private readonly reach: Float64Array;
   /** The largest product at this centre, for a v of the variables' own sizes. */
   private curvature = 0;
 
@@ -54,7 +62,8 @@ export class DifferencedProduct {
       { length: 5 },
       () => new Float64Array(n),
     );
-    [this.curved, this.multipliers] = [new Float64Array(m), new Float64Array(m)];
+    [this.curved, this.multipliers, this.rows] = Array.from({ length: 3 }, () => new Float64Array(m));
+    this.reach = new Float64Array(n).fill(1);
     this.relativeStep = noisy ? FIRST_NOISY_STEP : STEP_ON_EXACT_GRADIENTS;
   }
 
@@ -63,7 +72,7 @@ export class DifferencedProduct {
     const { ahead, behind, curved } = this;
     const { n, lower, upper } = this.problem;
     let length = 0;
-    for (let i = 0; i < n; i++) length = Math.max(length, Math.abs(v[i]) / sizeOf(this.problem, x, i));
+    for (let i = 0; i < n; i++) length = Math.max(length, Math.abs(v[i]) / this.sizeOf(x, i));
     if (!(length > 0 && length < Infinity)) return void out.fill(length === 0 ? 0 : NaN);
     if (weight !== this.weight || !equal(x, this.centre) || !equal(multipliers, this.multipliers)) {
       this.moveTo(x, weight, multipliers);
@@ -87,6 +96,23 @@ export class DifferencedProduct {
     }
   };
 
+  /** The distance over which variable i matters; positive even if it is fixed at 0. */
+  sizeOf(x: Float64Array, i: number): number {
+    const { lower, upper } = this.problem;
+    return Math.min(variableSize(x[i], upper[i] - lower[i]) || 1, Math.max(Math.abs(x[i]), this.reach[i]));
+  }
+
+  /** Long steps would overshoot a small variable that the function bends sharply in, such as a rate in a fit. */
+  learn({ rowStart, column, values }: SparseMatrix): void {
+    if (!this.noisy || this.weight === 0) return;
+    const size = Math.abs(this.weight) * Math.max(1, Math.abs(this.objective));
+    for (let i = 0; i < this.reach.length; i++) {
+      const last = rowStart[i + 1] - 1;
+      const reach = column[last] === i ? Math.sqrt(size / Math.abs(values[last])) : NaN;
+      if (reach > 0 && reach < Infinity) this.reach[i] = Math.min(1, reach);
+    }
+  }
+
   private moveTo(x: Float64Array, weight: number, multipliers: Float64Array): void {
     const { problem, curved, base } = this;
     for (let j = 0; j < curved.length; j++) curved[j] = problem.linearRows?.[j] ? 0 : multipliers[j];
@@ -96,16 +122,12 @@ export class DifferencedProduct {
     this.weight = weight;
     let noise = Number.EPSILON * (normInf(base) + normInf(curved));
     if (this.noisy) {
-      const [objective, rows] = noiseAt(problem, x);
+      this.objective = problem.values(x, this.rows);
+      const [objective, rows] = noiseOf(x, this.objective, this.rows);
       noise = Math.abs(weight) * objective + normInf(curved) * rows;
       if (this.curvature > 0 && noise > 0) this.relativeStep = clamp(Math.sqrt(noise / this.curvature), ...STEP_RANGE);
     }
     this.error = noise / this.relativeStep;
     this.curvature = 0;
   }
-}
-
-/** Positive even for a variable that is fixed at 0. */
-export function sizeOf({ lower, upper }: Differentiable, x: Float64Array, i: number): number {
-  return variableSize(x[i], upper[i] - lower[i]) || 1;
 }

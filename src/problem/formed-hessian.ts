@@ -2,7 +2,7 @@
 import { emptyMatrix, multiplySymmetric, type SparseMatrix } from '../linalg/sparse.js';
 import { normInf, randomSigned } from '../linalg/vector.js';
 import { colourSymmetric, oneColourEach, recover, type SymmetricColouring } from './colouring.js';
-import { type HessianProduct, noiseAt, sizeOf } from './differenced-product.js';
+import { type HessianProduct, noiseAt } from './differenced-product.js';
 import type { Differentiable } from './evaluator.js';
 import { densePattern, probeHessianPattern, union } from './hessian-pattern.js';
 
@@ -22,6 +22,9 @@ export interface Products {
   readonly multiply: HessianProduct;
   /** The rounding error of the last product. */
   readonly error: number;
+  /** For products that are differences: each variable's scale, and a way to refine it from a formed matrix. */
+  sizeOf?(x: Float64Array, i: number): number;
+  learn?(matrix: SparseMatrix): void;
 }
 
 interface Plan {
@@ -59,11 +62,12 @@ export class FormedHessian {
   /** A matrix that is too large and too full to form is NaN for good, and the solver turns to products. */
   evaluate(x: Float64Array, weight: number, multipliers: Float64Array): SparseMatrix {
     if (this.probes === 0) this.replan(x);
+    else if (this.plan) this.products.learn?.(this.plan.matrix);
     const { plan, problem, sizes, seed } = this;
     if (!plan) return this.unavailable;
     const { n } = problem;
     const { count, colour } = plan.colouring;
-    for (let i = 0; i < n; i++) sizes[i] = sizeOf(problem, x, i);
+    for (let i = 0; i < n; i++) sizes[i] = this.products.sizeOf?.(x, i) ?? 1;
     for (let c = 0; c < count; c++) {
       for (let i = 0; i < n; i++) seed[i] = colour[i] === c ? sizes[i] : 0;
       this.products.multiply(x, weight, multipliers, seed, plan.products.subarray(c * n, (c + 1) * n));

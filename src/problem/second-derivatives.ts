@@ -1,6 +1,7 @@
 import { DifferencedProduct } from './differenced-product.js';
 import type { Differentiable } from './evaluator.js';
 import { FormedHessian, LARGEST_DENSE } from './formed-hessian.js';
+import { withFormedJacobian } from './formed-jacobian.js';
 
 export interface SecondDerivativeNeeds {
   /** The first derivatives are differences themselves. */
@@ -9,6 +10,8 @@ export interface SecondDerivativeNeeds {
   readonly matrixFree: boolean;
   /** The user chose a factorising method, so even a large problem that offers products should have a matrix. */
   readonly matrixWanted: boolean;
+  /** A Jacobian that is given as products is never formed. */
+  readonly keepProducts?: boolean;
   readonly differencedProducts: boolean;
 }
 
@@ -16,7 +19,8 @@ export interface SecondDerivativeNeeds {
  * Completes the second derivatives. The result has `hessian` if a matrix is given or worth forming, and
  * `hessianProduct` unless products should be taken with that matrix.
  */
-export function withSecondDerivatives(inner: Differentiable, needs: SecondDerivativeNeeds): Differentiable {
+export function withSecondDerivatives(problem: Differentiable, needs: SecondDerivativeNeeds): Differentiable {
+  const inner = needs.matrixFree || needs.keepProducts ? problem : withFormedJacobian(problem, needs.matrixWanted);
   const given = needs.differencedProducts ? undefined : inner.hessianProduct;
   if (inner.hessian && !needs.differencedProducts) return { ...inner, hessianProduct: undefined };
   const products = given ? { multiply: given, error: 0 } : new DifferencedProduct(inner, needs.noisy);

@@ -1,11 +1,14 @@
 /** Small problems of the kinds that solvers get wrong, at each level of derivatives. */
 import { describe, expect, test } from 'vitest';
-import { type Problem, solve } from '../../src/index.js';
+import { type Problem, solve as solveWith, type SolveOptions } from '../../src/index.js';
 import { atLevel, build, exact, type Statement } from '../problem/build.js';
 import { chain, HS71, KNOWN, quartic } from './known-problems.js';
 import { expectHonest, expectNear, expectSolved } from './verify.js';
 
 describe.each(['second', 'none', 'first', 'products'] as const)('derivatives: %s', (level) => {
+  // Problems this small would otherwise have their products formed into matrices.
+  const innerSolver = level === 'products' ? 'truncated-newton' : undefined;
+  const solve = (problem: Problem, options?: SolveOptions) => solveWith(problem, { innerSolver, ...options });
   function run(statement: Statement) {
     const result = solve(build(statement, level));
     expectHonest(exact(statement), result);
@@ -198,6 +201,6 @@ test.each([
 ])('the Jacobian entry (%d, %d) is an error that names it', (row, column) => {
   const problem = exact(HS71);
   problem.constraints!.jacobian = (_, J) => J.add(row, column, 1);
-  expect(() => solve(problem)).toThrow(RangeError);
-  expect(() => solve(problem)).toThrow(`constraints.jacobian added the entry (${row}, ${column})`);
+  expect(() => solveWith(problem)).toThrow(RangeError);
+  expect(() => solveWith(problem)).toThrow(`constraints.jacobian added the entry (${row}, ${column})`);
 });

@@ -152,5 +152,15 @@ test.each(LEVELS)('limits that leave no interior get multipliers of ordinary siz
 
 test('subproblems keep working while only the violation is above its tolerance', () => {
   const { problem } = planted({ seed: 430, n: 13, m: 1, kind: 'quadratic', maximize: false });
-  expectSolved(problem, solve(atLevel(problem, 'products')));
+  expectSolved(problem, solve(problem, { innerSolver: 'truncated-newton', acceleration: 'off' }));
+});
+
+test('products are formed into matrices for a small problem, or on request, and are otherwise left as they are', () => {
+  const factorized = (steps: number, options?: SolveOptions) => {
+    const result = solve(atLevel(steering(steps), 'products'), options);
+    expectSolved(steering(steps), result);
+    return result.linearSolver !== 'none';
+  };
+  expect([factorized(10), factorized(60, { innerSolver: 'newton' })]).toEqual([true, true]);
+  expect([factorized(60), factorized(10, { innerSolver: 'truncated-newton' })]).toEqual([false, false]);
 });

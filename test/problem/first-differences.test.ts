@@ -87,6 +87,13 @@ describe('without derivatives, at awkward scales', () => {
     expect(result.status).toBe('stalled');
   });
 
+  test("Powell's badly scaled function takes about as many steps as with derivatives", () => {
+    const statement = { minimize: '(1e4*x*y - 1)^2 + (exp(-x) + exp(-y) - 1.0001)^2', start: [0, 1] };
+    const result = solve(build(statement, 'none'));
+    expectSolved(exact(statement), result);
+    expect(result.iterations.inner).toBeLessThan(3 * solve(build(statement)).iterations.inner);
+  });
+
   test('a large objective does not spoil a variable that presses on its bound', () => {
     const statement = { minimize: '(x - 3e9)^2/1e9 + y + 1e10', lower: 0, start: [1e9, 1] };
     expectSolved(exact(statement), solve(build(statement, 'none')));
