@@ -52,7 +52,7 @@ describe('random problems', () => {
       maximize: fc.boolean(),
     });
   const levels = fc.constantFrom(...LEVELS);
-  const numRuns = Number(process.env.RUNS ?? 120);
+  const numRuns = 120;
 
   test('a convex one is solved at its planted point', () => {
     fc.assert(
