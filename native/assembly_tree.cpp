@@ -8,7 +8,7 @@ namespace {
 
 /// The fixed cost of a front, and that of moving one entry to its parent, both in flops.
 constexpr double kFrontOverhead = 600;
-constexpr double kTransferCost = 24;
+constexpr double kTransferCost = 16;
 /// Storing an entry of L, and reading it in each solve.
 constexpr double kStorageCost = 16;
 

@@ -12,7 +12,7 @@
 #define AUGLAG_FIRST_GLIBC "GLIBC_2.17"
 #endif
 
-// NOLINTBEGIN(bugprone-reserved-identifier, readability-identifier-naming, performance-no-int-to-ptr)
+// NOLINTBEGIN(readability-identifier-naming, performance-no-int-to-ptr)
 extern "C" {
 
 // glibc 2.34 gave these a new version when it moved them into libc, and changed nothing else.
@@ -61,4 +61,4 @@ int __wrap__dl_find_object(void* address, dl_find_object* result) {
 }
 #endif
 }
-// NOLINTEND(bugprone-reserved-identifier, readability-identifier-naming, performance-no-int-to-ptr)
+// NOLINTEND(readability-identifier-naming, performance-no-int-to-ptr)

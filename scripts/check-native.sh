@@ -16,4 +16,4 @@ node -e '
   const commands = JSON.parse(fs.readFileSync(0, "utf8"));
   console.log(JSON.stringify([...new Map(commands.map((command) => [command.file, command])).values()]));
 ' <"$out/compile_commands.json" >"$out/tidy/compile_commands.json"
-ls -S native/*.cpp | xargs -n 1 -P "$(nproc)" clang-tidy --quiet -p "$out/tidy" --extra-arg=-fno-caret-diagnostics
+ls -S native/*.cpp | xargs -n 1 -P "$(nproc)" clang-tidy --quiet -p "$out/tidy"
