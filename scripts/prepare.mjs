@@ -18,6 +18,7 @@ function buildBinaries() {
 }
 
 script('Building auglag', () => {
+  if (!existsSync('src')) return; // a packed package is built already
   const packing = ['pack', 'publish'].includes(process.env.npm_command ?? '');
   if (!packing || !existsSync(destination)) {
     const missing = missingBuildPackages();

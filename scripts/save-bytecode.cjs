@@ -4,8 +4,9 @@ const { readFileSync } = require('node:fs');
 const { setFlagsFromString } = require('node:v8');
 const { Script } = require('node:vm');
 
-const filename = process.argv[2];
+// The name is saved too, and shows in stack traces, so it must not be this machine's path.
+const filename = 'auglag/dist/cli/bundle.js';
 setFlagsFromString('--no-lazy');
-const script = new Script(readFileSync(filename, 'latin1'), { filename });
+const script = new Script(readFileSync(process.argv[2], 'latin1'), { filename });
 setFlagsFromString('--lazy');
 process.stdout.write(script.createCachedData());

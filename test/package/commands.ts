@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { delimiter, join } from 'node:path';
+import { delimiter, join, resolve } from 'node:path';
 import { afterAll } from 'vitest';
 
 export const root = join(import.meta.dirname, '../..');
@@ -23,13 +23,14 @@ export function project(name: string): string {
   return path;
 }
 
-/** A PATH on which there are only these programs. */
-export function pathWith(name: string, programs: string[]): string {
+/** A PATH with only those of this machine's programs that are wanted. */
+export function pathWith(name: string, wanted: (program: string) => boolean): string {
   const path = folder(name);
-  for (const program of programs) {
-    const places = process.env.PATH!.split(delimiter).map((place) => join(place, program));
-    symlinkSync(places.find(existsSync)!, join(path, program));
-  }
+  const places = process.env.PATH!.split(delimiter).filter(existsSync).toReversed();
+  const programs = new Map(
+    places.flatMap((place) => readdirSync(place).map((program) => [program, resolve(place, program)])),
+  );
+  for (const [program, file] of programs) if (wanted(program)) symlinkSync(file, join(path, program));
   return path;
 }
 

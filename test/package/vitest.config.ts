@@ -2,5 +2,5 @@ import { defineConfig } from 'vitest/config';
 
 // These tests compile the addon three times, so "npm test" leaves them to "npm run test:package".
 export default defineConfig({
-  test: { include: ['test/package/*.check.ts'], testTimeout: 900_000, hookTimeout: 900_000 },
+  test: { include: ['test/package/*.check.ts'], maxWorkers: 2, testTimeout: 900_000, hookTimeout: 900_000 },
 });
