@@ -1,17 +1,14 @@
-/**
- * How much longer the command takes on a tiny .nl file, start to exit, than a bare `node -e 0`.
- *
- *     npm run build:js && tsx bench/suite/startup.ts [RUNS]
- */
+/** How much longer the command takes on a tiny .nl file, start to exit, than a bare `node -e 0`. */
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Model, writeNl } from 'auglag';
+import { target } from '../support/report.js';
 
 const COMMAND = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
-const runs = Number(process.argv[2] ?? 40);
+const RUNS = 40;
 
 /** Problem 71 of Hock and Schittkowski. */
 function tinyModel(): Model {
@@ -37,12 +34,9 @@ const directory = mkdtempSync(join(tmpdir(), 'auglag-'));
 try {
   const file = join(directory, 'tiny.nl');
   writeFileSync(file, writeNl(tinyModel()));
-  const pairs = Array.from({ length: runs }, () => [milliseconds(['-e', '0']), milliseconds([COMMAND, file, '-AMPL'])]);
-  console.log({
-    bareNodeMs: median(pairs.map(([bare]) => bare)),
-    commandMs: median(pairs.map(([, command]) => command)),
-    extraMs: median(pairs.map(([bare, command]) => command - bare)),
-  });
+  const pairs = Array.from({ length: RUNS }, () => [milliseconds(['-e', '0']), milliseconds([COMMAND, file, '-AMPL'])]);
+  console.log(`A four-variable .nl file; a bare Node takes ${median(pairs.map(([bare]) => bare))} ms`);
+  target('further milliseconds', median(pairs.map(([bare, command]) => command - bare)), 60);
 } finally {
   rmSync(directory, { recursive: true });
 }
