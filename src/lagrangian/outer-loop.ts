@@ -4,7 +4,7 @@
  * acceleration; when the violation stops falling it turns to the violation alone.
  */
 import type { InnerStop } from '../gencan/gencan.js';
-import { clamp } from '../linalg/vector.js';
+import { clamp, normInf } from '../linalg/vector.js';
 import { isBookInfeasible } from './book-tests.js';
 import type { Context } from './context.js';
 import { seekFeasibility } from './feasibility.js';
@@ -16,6 +16,7 @@ import { violationGradient } from './violation.js';
 const LARGEST_ESTIMATE = 1e20;
 /** The first subproblem only finds the scale of f and Φ, so it is cut short. */
 const FIRST_SUBPROBLEM_STEPS = 10;
+const FIRST_TOLERANCE_SHARE = 1e-2;
 const TOLERANCE_SHARE = 0.1;
 /** The violation has stopped falling after this many subproblems that keep this share of it. */
 const MOST_STUCK_ITERATIONS = 4;
@@ -69,7 +70,12 @@ export class OuterLoop {
     const balanced = Penalty.balanced(iterate);
     const first = barrier ? Math.max(BARRIER.leastPenalty, BARRIER.penaltyFactor * balanced) : balanced;
     this.penalty = new Penalty(settings.initialPenalty ?? first);
-    this.tolerance = barrier ? BARRIER.firstTolerance : Math.sqrt(monitor.test.tolerances.optimality);
+    const loosest = barrier ? BARRIER.firstTolerance : Math.sqrt(monitor.test.tolerances.optimality);
+    // In a problem whose gradients are all small, a fixed tolerance would be met before the first step.
+    const steepness = Math.max(normInf(iterate.gradient), this.penalty.value * violationGradient(iterate));
+    this.tolerance = settings.book
+      ? loosest
+      : clamp(FIRST_TOLERANCE_SHARE * steepness, monitor.test.sufficientGradient, loosest);
   }
 
   run(): Ending {

@@ -16,6 +16,9 @@ const UNSCALED_MARGIN = 100;
 /** The relative error of a point that is reported as acceptable. */
 const ACCEPTABLE = 1e-6;
 
+/** Next to a pole such as ln x at 0 the gradient is huge too, so the gain at the bounds is held to this share of f. */
+const SETTLED = 1e-3;
+
 export interface Tolerances {
   readonly feasibility: number;
   readonly optimality: number;
@@ -43,6 +46,8 @@ export class StoppingTest {
   unscaledLimit = 0;
   solved = false;
   acceptable = false;
+  /** The most that f would fall, to first order, if a variable next to a bound went on to it. */
+  private gainAtBounds = 0;
   private readonly problem: ScaledProblem;
   private readonly book: Factors;
   private unit: Factors | undefined;
@@ -72,11 +77,20 @@ export class StoppingTest {
     this.unscaledLimit = margin * gradientSize;
     this.error = Math.max(relativeKkt, this.relativeViolation);
     this.sufficientGradient = working * Math.min(optimality / this.book.objective, this.unscaledLimit);
+    const settled =
+      !this.guarded ||
+      this.gainAtBounds <= Math.max(SETTLED, optimality) * Math.max(1, Math.abs(iterate.objective) / working);
     this.solved =
-      this.feasible && this.complementarity <= feasibility && this.stationarity <= optimality && relativeKkt <= margin;
+      settled &&
+      this.feasible &&
+      this.complementarity <= feasibility &&
+      this.stationarity <= optimality &&
+      relativeKkt <= margin;
     this.acceptable =
       this.solved ||
-      (this.relativeViolation <= Math.max(ACCEPTABLE, feasibility) && relativeKkt <= Math.max(ACCEPTABLE, optimality));
+      (settled &&
+        this.relativeViolation <= Math.max(ACCEPTABLE, feasibility) &&
+        relativeKkt <= Math.max(ACCEPTABLE, optimality));
     return this;
   }
 
@@ -86,6 +100,8 @@ export class StoppingTest {
     const [unscale, weight] = [1 / factors.objective, book.objective];
     let stationarity = 0;
     let optimality = 0;
+    let gain = 0;
+    const near = Math.max(ACCEPTABLE, this.tolerances.optimality);
     let slackness = 0;
     for (let i = 0; i < x.length; i++) {
       const size = Math.abs(lagrangianGradient[i]) * unscale;
@@ -93,7 +109,9 @@ export class StoppingTest {
       stationarity = Math.max(stationarity, Math.min(weight * size, room));
       optimality = Math.max(optimality, Math.min(size, room));
       slackness = Math.max(slackness, size * Math.min(1, room));
+      if (room <= near) gain = Math.max(gain, size * room);
     }
+    this.gainAtBounds = gain;
     [this.stationarity, this.optimality] = [stationarity, optimality];
     return slackness;
   }

@@ -71,7 +71,7 @@ function descend(context: Context, start: Point, warm: boolean): Ending {
   }
   // Where Newton's method failed is seldom a good place to go on from.
   iterate.moveTo(origin);
-  return new OuterLoop(context, start, settings.innerSolver === 'auto').run();
+  return new OuterLoop(context, start, settings.innerSolver === 'auto' && stop !== 'no-direction').run();
 }
 
 function descendAgain(context: Context, start: Point): Ending {

@@ -86,6 +86,16 @@ describe('the early acceleration', () => {
   });
 });
 
+test.each([false, true])('a pole on a bound is not called a solution (with a row: %s)', (withRow) => {
+  const model = new Model();
+  const [x, y] = model.variables(2, { start: 1, lower: 0 });
+  model.minimize`log(${x}) + ${y}^2`;
+  if (withRow) model.subjectTo`${x} + ${y} == 1`;
+  const result = solve(model);
+  expect(result.status).not.toBe('solved');
+  expect(result.acceptable).toBe(false);
+});
+
 test('without an objective the first feasible point ends the run', () => {
   const model = new Model();
   const [x, y] = model.variables(2, { start: 3, lower: 0 });

@@ -13,11 +13,11 @@ import type { Iterate } from '../iterate.js';
 import type { Monitor } from '../monitor.js';
 import { Damping } from './damping.js';
 import { Direction } from './direction.js';
-import { Progress } from './progress.js';
+import { Explosion, Progress } from './progress.js';
 import { FilterSearch } from './search.js';
 import { BarrierState } from './state.js';
 
-export type BarrierStop = 'solved' | 'no-progress' | 'slow' | 'iteration-limit' | 'unbounded';
+export type BarrierStop = 'solved' | 'no-direction' | 'no-progress' | 'slow' | 'iteration-limit' | 'unbounded';
 
 const FIRST_MU = 0.1;
 const FIRST_PUSH = 1e-2;
@@ -81,14 +81,17 @@ export class BarrierNewton {
     state.softness = 0;
     state.measure();
     this.begin(patience);
+    const explosion = new Explosion(state.iterate.multipliers);
     for (let steps = 0; steps < maxSteps; steps++) {
       this.lowerMu(0);
-      if (this.step() !== 'moved') return 'no-progress';
+      const outcome = this.step();
+      if (outcome !== 'moved') return outcome === 'no-direction' && steps === 0 ? outcome : 'no-progress';
       if (this.recordAcceleration()) {
         this.polish(maxSteps - steps - 1);
         return 'solved';
       }
       if (this.isRunningAway()) return 'unbounded';
+      if (explosion.afterStep(this.direction.solver.shift)) return 'no-progress';
       const symptom = this.progress.afterStep(this.search, this.monitor.test);
       if (symptom) return symptom === 'slow' ? symptom : 'no-progress';
     }

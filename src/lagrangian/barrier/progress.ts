@@ -1,3 +1,4 @@
+import { normInf } from '../../linalg/vector.js';
 import type { StoppingTest } from '../stopping-test.js';
 import type { FilterSearch } from './search.js';
 
@@ -5,6 +6,9 @@ const MOST_TINY_STEPS = 3;
 const SHORT_STEP = 1e-3;
 const MOST_SHORT_STEPS = 20;
 const PATIENCE_WHILE_ACCEPTABLE = 12;
+const EXPLODED_GROWTH = 1e6;
+const EXPLODED_SHIFT = 100;
+const EXPLODED_STEPS = 3;
 
 /** `still`: the point no longer moves. `jammed`: step after step is cut very short. `slow`: the error does not fall. */
 export type Symptom = 'still' | 'jammed' | 'slow';
@@ -39,5 +43,26 @@ export class Progress {
     if (error < this.errorToHalve / 2) [this.errorToHalve, this.idleSteps] = [error, 0];
     else if (++this.idleSteps >= (test.acceptable ? PATIENCE_WHILE_ACCEPTABLE : this.patience)) return 'slow';
     return undefined;
+  }
+}
+
+/**
+ * When the linearised rows ask for what no point can give, the multipliers grow, which makes the Hessian need a larger
+ * shift, which makes them grow again. Newton's method seldom comes back from that.
+ */
+export class Explosion {
+  private readonly multipliers: Float64Array;
+  private readonly ceiling: number;
+  private steps = 0;
+
+  /** Takes the array that the steps update. */
+  constructor(multipliers: Float64Array) {
+    this.multipliers = multipliers;
+    this.ceiling = EXPLODED_GROWTH * Math.max(1, normInf(multipliers));
+  }
+
+  afterStep(shift: number): boolean {
+    this.steps = shift > EXPLODED_SHIFT && normInf(this.multipliers) > this.ceiling ? this.steps + 1 : 0;
+    return this.steps === EXPLODED_STEPS;
   }
 }
