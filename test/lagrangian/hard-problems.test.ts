@@ -59,6 +59,18 @@ describe('the early acceleration', () => {
     expect(result.iterations.outer).toBe(0);
   });
 
+  test.each([3e6, 7e6, 2e7])('widens a limit of %d by no more than its rounding allows', (limit) => {
+    const model = new Model();
+    const [x, y] = model.variables(2, { lower: 0 });
+    model.maximize`3 * ${x} + 2 * ${y}`;
+    model.subjectTo`0.3 * ${x} + 0.1 * ${y} <= ${limit}`;
+    model.subjectTo`0.1 * ${x} + 0.3 * ${y} <= ${limit}`;
+    const result = solve(model);
+    expect(result.status).toBe('solved');
+    expect(result.objective / limit).toBeCloseTo(12.5, 10);
+    expect(result.iterations.outer).toBe(0);
+  });
+
   test('does not let thousands of tiny residuals add up in the objective', () => {
     // xᵢ₊₁ = xᵢ − h·xᵢ² leaves no freedom, so the recurrence itself gives the answer.
     const [count, h] = [20_000, 1e-4];

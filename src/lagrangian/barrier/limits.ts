@@ -13,6 +13,8 @@ const DAMPING = 1e-5;
 const MULTIPLIER_SPREAD = 1e10;
 /** Below this fraction of its limit, a gap is more exact than w. */
 const TINY_GAP = 1e-6;
+/** A row's value is taken to be this inexact, relative to its limit, and the widening leaves room for that. */
+const ROW_ROUNDING = 16 * Number.EPSILON;
 
 export class Limits {
   readonly count: number;
@@ -55,7 +57,8 @@ export class Limits {
         if (!Number.isFinite(limit)) continue;
         this.index[k] = i;
         this.sign[k] = sign;
-        this.limit[k] = i < n ? limit : limit - sign * relaxation * rowFactors[i - n];
+        const widening = i < n ? 0 : Math.max(0, relaxation * rowFactors[i - n] - ROW_ROUNDING * Math.abs(limit));
+        this.limit[k] = limit - sign * widening;
         this.damping[k++] = high - low === Infinity ? DAMPING : 0;
       }
     }
