@@ -37,10 +37,13 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+/** What the bundle is called in its saved bytecode (scripts/save-bytecode.cjs), wherever it is installed. */
+const SAVED_BUNDLE = 'auglag/dist/cli/bundle.js';
+
 /** The lines of an error's stack, or else of its cause's, that lie in the user's code. Each follows a line break. */
 export function usersFrames(error: unknown): string {
   const own = new URL('.', import.meta.url);
-  const notTheirs = [own.href, fileURLToPath(own), 'node:', 'evalmachine'];
+  const notTheirs = [own.href, fileURLToPath(own), SAVED_BUNDLE, 'node:', 'evalmachine'];
   const framesOf = (thrown: unknown): string =>
     ((thrown instanceof Error && thrown.stack?.match(/\n +at .*:\d+:\d+\)?$/gm)) || [])
       .filter((frame) => !notTheirs.some((place) => frame.includes(place)))

@@ -42,6 +42,11 @@ describe('the tarball', () => {
     });
   });
 
+  it('asks for the optional peers when they are needed, without a stack trace', () => {
+    const { stderr } = attempt(home, ['npx', '--no', 'auglag', 'worker', '--redis', 'redis://127.0.0.1'], bare);
+    expect(stderr).toMatch(/^auglag: .*npm install bullmq ioredis\n$/);
+  });
+
   it('says which platform it has no binary for, and what to do', () => {
     const [present, absent] = [HOST, 'other'].map((name) => join(installed, 'prebuilds', name));
     renameSync(present, absent);
