@@ -10,6 +10,8 @@ import type { Settings } from './options.js';
 import type { Prepared } from './prepare.js';
 
 const DEFAULT_INNER_ITERATIONS = 1000;
+/** Without rows there is only one subproblem. The limit is there so that a run down an endless valley ends. */
+const DEFAULT_BOX_ITERATIONS = 200_000;
 const MOST_FINISHING_STEPS = 10;
 
 /** What the phases of one run share. Each part is built on first use, since most runs need few of them. */
@@ -36,7 +38,7 @@ export class Context {
     const wanted = settings.acceleration === 'auto' ? automatic : settings.acceleration;
     this.acceleration = prepared.factorizable && settings.maxAccelerationIterations > 0 ? wanted : 'off';
     this.maxInnerIterations =
-      settings.maxInnerIterations ?? (prepared.problem.m > 0 ? DEFAULT_INNER_ITERATIONS : Infinity);
+      settings.maxInnerIterations ?? (prepared.problem.m > 0 ? DEFAULT_INNER_ITERATIONS : DEFAULT_BOX_ITERATIONS);
     const shouldStop = (): boolean => clock.due() !== undefined;
     const other = settings.book?.accelerationLinearSolver ?? settings.linearSolver;
     this.solver = new KktSolver(settings.linearSolver, shouldStop);

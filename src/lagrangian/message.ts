@@ -50,7 +50,7 @@ function headline(ending: Ending, { settings, fault, iterations }: Circumstances
 
 function limitReached(settings: Settings, { outer, inner, acceleration }: Result['iterations']): string {
   if (inner + acceleration >= settings.maxIterations) return `maxIterations = ${settings.maxIterations}`;
-  if (outer === 0 && inner === settings.maxInnerIterations) return `maxInnerIterations = ${inner}`;
+  if (outer === 0 && inner > 0) return `maxInnerIterations = ${inner}`;
   return `maxOuterIterations = ${settings.maxOuterIterations}`;
 }
 

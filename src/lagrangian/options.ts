@@ -16,7 +16,7 @@ export interface SolveOptions {
   maxIterations?: number;
   /** Default 100. */
   maxOuterIterations?: number;
-  /** Steps for each subproblem. Default 1000, or no limit without constraints. */
+  /** Steps for each subproblem. Default 1000, or 200,000 without constraints. */
   maxInnerIterations?: number;
   /** Newton steps for each attempt of the acceleration. Default 1000. */
   maxAccelerationIterations?: number;
