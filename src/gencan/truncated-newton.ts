@@ -1,8 +1,11 @@
 /**
  * Preconditioned conjugate gradients on M·d = −g within the face, from d = 0. They stop at a relative residual that
- * tightens as g shrinks, at a radius, at non-positive curvature, or when the model has stopped falling (Nash & Sofer):
- * iteration k gains at most a share of the mean gain of the first k. That share follows how badly the last model
- * predicted ‖g‖ (Eisenstat & Walker), since a poor model is not worth minimising well.
+ * tightens as g shrinks, at a radius, or at non-positive curvature.
+ *
+ * A model that predicts badly is not worth minimising well. So they also stop when iteration k gains less than a share of
+ * the mean gain of the first k (Nash & Sofer), and the share follows how far the last model missed ‖g‖ (Eisenstat &
+ * Walker). Above a share of 1 the step is the preconditioner's quasi-Newton step, with its length from the true curvature.
+ * Short steps lose their way when M is ill-conditioned, so this holds only while the last solve was a quick one.
  */
 import { addScaled, clamp, dot, norm2, normInf } from '../linalg/vector.js';
 import type { BoxProblem } from './box-problem.js';
@@ -21,8 +24,10 @@ const RADIUS_GROWTH = 10;
 /** They stop once the boundary cuts the direction to less than this. */
 const SHORTEST_USEFUL_STEP = 0.1;
 const BOUNDARY_CHECK_PERIOD = 8;
-const LARGEST_GAIN_SHARE = 0.5;
-const GAIN_SHARE_PER_MISS = 5;
+const GAIN_SHARE_PER_MISS = 10;
+/** A solve is quick if it takes at most this many iterations, and far fewer than there are unknowns. */
+const QUICK_ITERATIONS = 25;
+const QUICK_ITERATIONS_PER_UNKNOWN = 0.01;
 
 export class TruncatedNewton {
   /** Conjugate gradient iterations of the last direction. */
@@ -68,7 +73,8 @@ export class TruncatedNewton {
     const norm = norm2(r);
     const target = (forcing * norm) ** 2;
     const miss = this.lastNorm > 0 ? Math.abs(norm - this.expectedNorm) / this.lastNorm : 0;
-    const gainShare = Math.min(LARGEST_GAIN_SHARE, GAIN_SHARE_PER_MISS * miss);
+    const quick = this.iterations <= Math.min(QUICK_ITERATIONS, QUICK_ITERATIONS_PER_UNKNOWN * face.freeCount);
+    const gainShare = quick ? GAIN_SHARE_PER_MISS * miss : 0;
     this.lastNorm = this.expectedNorm = norm;
     let rz = preconditioner.conjugate(r, p.fill(0), Infinity);
     let gain = 0;
@@ -90,7 +96,7 @@ export class TruncatedNewton {
       this.expectedNorm = Math.sqrt(squares);
       gain += alpha * rz;
       if (length > radius) return retreat(d, p, alpha, radius);
-      if (this.iterations * alpha * rz <= gainShare * gain) return;
+      if (this.iterations * alpha * rz < gainShare * gain) return;
       if (squares <= target && this.iterations >= FEWEST_ITERATIONS) return;
       if (squares <= Number.EPSILON * target) return;
       if (this.iterations % BOUNDARY_CHECK_PERIOD === 0 && stepToBoundary(x, d, lower, upper) < SHORTEST_USEFUL_STEP)

@@ -35,6 +35,14 @@ describe('the mesh example', () => {
     expectNear(areaMeasure, LEAST_AREA_MEASURE[name]);
   });
 
+  it('takes few steps on a fine horn, where the gradients and the room under the ceiling are tiny', () => {
+    // Its cells are as large as those of the book's 100 × 100 horn.
+    const grid = firstGrid(REGIONS['large-horn'].region, 40).map((row) => row.map((p) => p.map((v) => (v * 39) / 99)));
+    const { result, edgeMeasure } = solveMesh(constrainedModel(grid, 1.148438e-2), { maxIterations: 200 });
+    expect(result.status).toBe('solved');
+    expectNear(edgeMeasure, 8.40937e-2, 5e-3);
+  });
+
   // A row may exceed its limit by 1e-8, which is 2e-6 of these limits.
   it.each([
     ['ellipse', 4.922762e-2],
