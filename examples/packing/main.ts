@@ -31,7 +31,7 @@ interface Packing {
 }
 
 function packSpheres(count: number, size: number | undefined, seed: number): Packing {
-  const radius = size ?? Math.max(2 + Math.cbrt(count), Math.round(Math.cbrt(count / SPHERE_DENSITY)));
+  const radius = size ?? Math.max(2 + Math.cbrt(count), Math.ceil(Math.cbrt(count / SPHERE_DENSITY)));
   if (radius < SPHERE_RADIUS) throw new InputError(`A ball of radius ${radius} holds no sphere of radius 1.`);
   const result = solve(spheresInBall(count, radius, seed), { onIteration: progress() });
   return {
