@@ -58,7 +58,9 @@ export class Preconditioner {
   conjugate(r: Float64Array, p: Float64Array, previous: number): number {
     const { inverse } = this;
     const { s, y, sy } = this.pair;
-    let [rr, sr, yr, rp] = [0, 0, 0, 0];
+    let rr = 0;
+    let sr = 0;
+    let yr = 0;
     for (let i = 0; i < r.length; i++) {
       const weighted = inverse[i] * r[i];
       rr += r[i] * weighted;
@@ -68,6 +70,7 @@ export class Preconditioner {
     const a = this.updated ? sr / sy : 0;
     const b = this.updated ? a - (yr - a * this.weightedYy) / sy : 0;
     const beta = Math.max(0, rr - a * yr + b * sr) / previous;
+    let rp = 0;
     for (let i = 0; i < r.length; i++) {
       const next = inverse[i] * (r[i] - a * y[i]) + b * s[i] + beta * p[i];
       rp += r[i] * (p[i] = next);

@@ -87,12 +87,8 @@ export class TruncatedNewton {
         return;
       }
       const alpha = rz / curvature;
-      let [squares, length] = [0, 0];
-      for (let i = 0; i < r.length; i++) {
-        length = Math.max(length, Math.abs((d[i] += alpha * p[i])));
-        r[i] -= alpha * work[i] * free[i];
-        squares += r[i] * r[i];
-      }
+      const length = advance(d, alpha, p);
+      const squares = reduce(r, alpha, work, free);
       this.expectedNorm = Math.sqrt(squares);
       gain += alpha * rz;
       if (length > radius) return retreat(d, p, alpha, radius);
@@ -104,6 +100,26 @@ export class TruncatedNewton {
       rz = preconditioner.conjugate(r, p, rz);
     }
   }
+}
+
+/** d += α·p; returns ‖d‖∞. */
+function advance(d: Float64Array, alpha: number, p: Float64Array): number {
+  let length = 0;
+  for (let i = 0; i < d.length; i++) {
+    const size = Math.abs((d[i] += alpha * p[i]));
+    if (size > length) length = size;
+  }
+  return length;
+}
+
+/** r −= α·product within the face; returns rᵀr. */
+function reduce(r: Float64Array, alpha: number, product: Float64Array, free: Uint8Array): number {
+  let squares = 0;
+  for (let i = 0; i < r.length; i++) {
+    const next = (r[i] -= alpha * product[i] * free[i]);
+    squares += next * next;
+  }
+  return squares;
 }
 
 /** Takes back as much of the last step α·p as brings d within the radius. */
