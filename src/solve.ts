@@ -1,6 +1,7 @@
 import { minimize } from './lagrangian/minimize.js';
 import { checkNoOptions, resolveOptions, type Settings, type SolveOptions } from './lagrangian/options.js';
 import type { Hooks, Result } from './lagrangian/result.js';
+import { isModelJSON } from './model/json.js';
 import { isModel, Model } from './model/model.js';
 import { attachModel, type ModelResult, withJson } from './model/result.js';
 import { solveFormulation } from './model/solve-model.js';
@@ -26,6 +27,7 @@ export function run(problem: Model | Problem, options: SolveOptions | undefined,
   if (isModel(problem)) {
     throw new TypeError('This model comes from another copy of auglag. Pass Model.fromJSON(model.toJSON()).');
   }
+  if (isModelJSON(problem)) throw new TypeError('This is a stored model. Pass Model.fromJSON(it).');
   const evaluator = callbackEvaluator(problem);
   checkNoOptions(problem, options);
   return withJson(withLog(settings, (logged) => minimize(evaluator, logged, hooks)));

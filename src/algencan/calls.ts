@@ -1,7 +1,6 @@
 import { equal } from '../linalg/vector.js';
 import { describe, isArrayLike } from '../problem/validate.js';
-import type { SubroutineName } from './selection.js';
-import { SUBROUTINES } from './validate.js';
+import { type SubroutineName, SUBROUTINES } from './validate.js';
 
 /** How often each subroutine was called. */
 export type Counters = Record<SubroutineName, number>;
@@ -21,14 +20,25 @@ export function returnedNumber(returned: unknown, name: SubroutineName): number 
  * would leave zeros behind, and a zero gradient passes for a solution.
  */
 export function raisedFlag(returned: unknown, name: SubroutineName, own?: Float64Array, other?: Float64Array): boolean {
-  if (typeof returned !== 'object' || returned === null) return Number.isNaN(returned);
+  if (!returned) return Number.isNaN(returned);
   if (returned instanceof Promise) throw new TypeError(`${name} returned a promise; subroutines must be synchronous`);
-  if (returned === own || returned === other || !isArrayLike(returned)) return false;
-  const untouched = !own || own.every((value) => value === 0);
-  if (untouched && Array.from(returned).some((entry) => !!entry)) {
+  if (returned === own || returned === other) return false;
+  if (typeof returned === 'number' && isZero(own) && isZero(other)) {
+    throw new TypeError(`${name} returned ${returned}; it must fill its arguments, or return NaN for a nonzero flag`);
+  }
+  if (isArrayLike(returned) && isZero(own) && Array.from(returned).some((entry) => !!entry)) {
     throw new TypeError(`${name} returned an array; it must fill the arguments that it is given instead`);
   }
   return false;
+}
+
+function isZero(output: Float64Array | undefined): boolean {
+  return !output || output.every((value) => value === 0);
+}
+
+/** `jc[k] = value` would leave the matrix empty. An object lists its integer keys first. */
+export function checkAdded(entries: object, source: string): void {
+  if (/^\d/.test(Object.keys(entries)[0])) throw new TypeError(`${source} wrote by index; it must call add(…)`);
 }
 
 /** Subroutines see copies, so one that writes to its input cannot move the iterate. */

@@ -2,7 +2,7 @@
 import type { SparseMatrix } from '../linalg/sparse.js';
 import type { Evaluator } from '../problem/evaluator.js';
 import { Triplets } from '../problem/triplets.js';
-import { copier, type Counters, Memory, raisedFlag } from './calls.js';
+import { checkAdded, copier, type Counters, Memory, raisedFlag } from './calls.js';
 import type { Subroutines } from './parameters.js';
 import type { BookProblem } from './validate.js';
 
@@ -41,6 +41,7 @@ function individually({ n, m }: BookProblem, { gsub, jacsub }: Subroutines, call
           calls.jacsub++;
           if (raisedFlag(jacsub(copy, ind, row), 'jacsub')) row.add(0, NaN);
         }
+        checkAdded(row, 'jacsub');
         return entries.end();
       }),
   };
@@ -61,6 +62,7 @@ function together({ n, m }: BookProblem, gjacsub: Required<Subroutines>['gjacsub
       gradient.fill(NaN);
       if (m > 0) entries.add(0, 0, NaN);
     }
+    checkAdded(entries, 'gjacsub');
     return (latest = entries.end());
   }
 

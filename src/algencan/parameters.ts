@@ -60,8 +60,8 @@ export interface AlgencanParameters extends Subroutines {
   u?: Limits;
   /** Default: the length of `equatn`, or 0. */
   m?: number;
-  /** The starting multipliers. Default: zeros. */
-  lambda?: ArrayLike<number>;
+  /** The starting multipliers; one number for all, or one each. Default 0. */
+  lambda?: number | ArrayLike<number>;
   /** Which constraints are equalities; one flag for all, or one each. Needed when m > 0. */
   equatn?: boolean | ArrayLike<boolean>;
   /** Which constraints are linear. Default: none. */

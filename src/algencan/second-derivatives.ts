@@ -5,7 +5,7 @@
 import type { Evaluator } from '../problem/evaluator.js';
 import type { MatrixEntries } from '../problem/problem.js';
 import { Triplets } from '../problem/triplets.js';
-import { copier, type Counters, Memory, raisedFlag } from './calls.js';
+import { checkAdded, copier, type Counters, Memory, raisedFlag } from './calls.js';
 import type { Subroutines } from './parameters.js';
 import type { BookProblem } from './validate.js';
 
@@ -57,7 +57,8 @@ export function secondDerivatives(
   }
   if (!hlsub && !hsub && !hcsub) return {};
 
-  const sum = new LowerTriangle(hlsub ? 'hlsub' : hsub && hcsub ? 'hsub or hcsub' : hsub ? 'hsub' : 'hcsub', n);
+  const source = hlsub ? 'hlsub' : hsub && hcsub ? 'hsub or hcsub' : hsub ? 'hsub' : 'hcsub';
+  const sum = new LowerTriangle(source, n);
   return {
     hessian(x, sf, multipliers) {
       const copy = point(x);
@@ -79,6 +80,7 @@ export function secondDerivatives(
         flagged = raisedFlag(hcsub(copy, ind, sum), 'hcsub');
       }
       if (flagged) sum.add(0, 0, NaN);
+      checkAdded(sum, source);
       return sum.entries.end();
     },
   };

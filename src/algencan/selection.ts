@@ -1,7 +1,5 @@
 import type { Subroutines } from './parameters.js';
-import { type BookProblem, SUBROUTINES } from './validate.js';
-
-export type SubroutineName = keyof Subroutines;
+import { type BookProblem, type SubroutineName, SUBROUTINES } from './validate.js';
 
 export interface Selection {
   /** The subroutines that the run will call. */

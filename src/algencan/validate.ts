@@ -9,20 +9,24 @@ import {
 } from '../problem/validate.js';
 import type { AlgencanParameters, Subroutines } from './parameters.js';
 
+export type SubroutineName = keyof Subroutines;
+
+/** What each subroutine is called with. */
+const ARGUMENTS: Record<SubroutineName, readonly string[]> = {
+  fsub: ['x'],
+  gsub: ['x', 'g'],
+  hsub: ['x', 'h'],
+  csub: ['x', 'ind'],
+  jacsub: ['x', 'ind', 'jc'],
+  hcsub: ['x', 'ind', 'hc'],
+  fcsub: ['x', 'c'],
+  gjacsub: ['x', 'g', 'jc'],
+  gjacpsub: ['x', 'g', 'p', 'q', 'work', 'gotj'],
+  hlsub: ['x', 'lambda', 'sf', 'sc', 'hl'],
+  hlpsub: ['x', 'lambda', 'sf', 'sc', 'p', 'hp', 'gothl'],
+};
 /** In the order of `coded`. */
-export const SUBROUTINES = [
-  'fsub',
-  'gsub',
-  'hsub',
-  'csub',
-  'jacsub',
-  'hcsub',
-  'fcsub',
-  'gjacsub',
-  'gjacpsub',
-  'hlsub',
-  'hlpsub',
-] as const;
+export const SUBROUTINES = Object.keys(ARGUMENTS) as SubroutineName[];
 const TOLERANCES = ['epsfeas', 'epsopt'] as const;
 const THRESHOLDS = ['efstain', 'eostain', 'efacc', 'eoacc'] as const;
 const FILES = ['outputfnm', 'specfnm'] as const;
@@ -48,28 +52,39 @@ export interface BookProblem {
 export function checkParameters(parameters: AlgencanParameters): BookProblem {
   checkKeys(parameters, 'The argument of algencan', PARAMETERS, 'parameter');
   checkControls(parameters);
-  const x = finiteVector(parameters.x, 'x', count(parameters.n, 'n'));
+  const stated = count(parameters.n, 'n');
+  const x = finiteVector(leading(parameters.x, stated), 'x', stated);
   const n = x.length;
   if (n === 0) throw new RangeError('x is empty; a problem needs at least one variable');
-  const [l, u] = limits(parameters.l, parameters.u, n, 'l', 'u');
+  const [l, u] = limits(leading(parameters.l, stated), leading(parameters.u, stated), n, 'l', 'u');
 
-  const { equatn, linear = false, lambda } = parameters;
+  const { equatn, linear = false, lambda = 0 } = parameters;
   const m = count(parameters.m ?? (isArrayLike(equatn) ? equatn.length : undefined), 'm');
   if (m === undefined && (parameters.csub || parameters.fcsub || equatn !== undefined)) {
     throw new TypeError('m is missing: give the number of constraints, or equatn as an array');
   }
   if (m && equatn === undefined) throw new TypeError('equatn is missing: it says which constraints are equalities');
+  const rows = m ?? 0;
+  const perRow = (value: unknown): unknown => leading(value, parameters.m);
+  const multipliers = typeof lambda === 'number' ? new Float64Array(rows).fill(lambda) : perRow(lambda);
   return {
     n,
-    m: m ?? 0,
+    m: rows,
     x,
     l,
     u,
-    lambda: lambda === undefined ? new Float64Array(m ?? 0) : finiteVector(lambda, 'lambda', m ?? 0),
-    equatn: flags(equatn ?? false, 'equatn', m ?? 0),
-    linear: flags(linear, 'linear', m ?? 0),
-    subroutines: codedSubroutines(parameters),
+    lambda: finiteVector(multipliers, 'lambda', rows),
+    equatn: flags(perRow(equatn ?? false), 'equatn', rows),
+    linear: flags(perRow(linear), 'linear', rows),
+    subroutines: codedSubroutines(parameters, rows),
   };
+}
+
+/** A Fortran array may be declared longer than the size that is passed with it. */
+function leading(value: unknown, size: number | undefined): unknown {
+  return size !== undefined && isArrayLike(value) && value.length > size
+    ? Array.prototype.slice.call(value, 0, size)
+    : value;
 }
 
 function checkControls(parameters: AlgencanParameters): void {
@@ -113,14 +128,26 @@ function flags(value: unknown, name: string, length: number): Uint8Array {
   });
 }
 
-function codedSubroutines(parameters: AlgencanParameters): Subroutines {
-  const coded = parameters.coded === undefined ? undefined : flags(parameters.coded, 'coded', SUBROUTINES.length);
+function codedSubroutines(parameters: AlgencanParameters, m: number): Subroutines {
+  const size = SUBROUTINES.length;
+  const coded = parameters.coded === undefined ? undefined : flags(leading(parameters.coded, size), 'coded', size);
   const subroutines: Subroutines = {};
   SUBROUTINES.forEach((name, k) => {
     if (coded?.[k] === 0) return;
-    if (coded && !parameters[name]) throw new TypeError(`coded[${k}] is true, but ${name} is missing`);
-    checkFunction(parameters[name], name, false);
-    if (parameters[name]) Reflect.set(subroutines, name, parameters[name]);
+    const subroutine = parameters[name];
+    if (coded && !subroutine) throw new TypeError(`coded[${k}] is true, but ${name} is missing`);
+    checkFunction(subroutine, name, false);
+    if (!subroutine) return;
+    checkArguments(name, subroutine.length, m);
+    Reflect.set(subroutines, name, subroutine);
   });
   return subroutines;
+}
+
+/** A subroutine that kept its Fortran arguments, or an fcsub without c, fills nothing, and zeros pass for a solution. */
+function checkArguments(name: SubroutineName, declared: number, m: number): void {
+  if (declared > ARGUMENTS[name].length || (name === 'fcsub' && declared === 1 && m > 0)) {
+    const count = declared === 1 ? 'one argument' : `${declared} arguments`;
+    throw new TypeError(`${name} declares ${count}, but is called as ${name}(${ARGUMENTS[name].join(', ')})`);
+  }
 }

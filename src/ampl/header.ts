@@ -35,7 +35,7 @@ export function openNl(input: Uint8Array | string): { header: Header; scanner: S
   if (optionCount < 0 || optionCount > MAX_OPTIONS) text.fail(`there cannot be ${optionCount} options`);
   const options = Array.from({ length: optionCount }, () => (text.hasToken() ? text.integer() : 0));
   const boundTolerance = options[1] === BOUND_TOLERANCE_FOLLOWS && text.hasToken() ? text.real() : undefined;
-  text.skipName();
+  text.name(); // whatever follows the options
   text.endLine();
 
   const claim = (count: number, what: string, bytesEach = MIN_ITEM_BYTES): number => {
@@ -82,6 +82,9 @@ export function openNl(input: Uint8Array | string): { header: Header; scanner: S
 function plainBytes(input: Uint8Array | string): Buffer {
   if (typeof input !== 'string' && !ArrayBuffer.isView(input)) {
     throw new TypeError('readNl takes the contents of a .nl file, as a Uint8Array or a string.');
+  }
+  if (typeof input === 'string' && /^.*\.nl$/i.test(input)) {
+    throw new TypeError('readNl takes the contents of a file, not its name. Pass readFileSync(name).');
   }
   if (input.length > MAX_FILE_BYTES) throw new RangeError(`A .nl file may have at most ${MAX_FILE_BYTES} bytes.`);
   if (typeof input === 'string' || detectEncoding(input) !== 'utf-8') {

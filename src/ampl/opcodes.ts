@@ -56,7 +56,7 @@ export const LIST_CODES: Readonly<Record<number, Op | undefined>> = {
   71: Op.Max, // exists
 };
 
-export interface Composite {
+interface Composite {
   readonly arity: number;
   readonly build: (graph: Graph, a: Ref, b: Ref, c: Ref) => Ref;
 }

@@ -1,5 +1,6 @@
 import { Model } from '../model/model.js';
 import type { Names } from '../model/names.js';
+import { checkKeys, describe } from '../problem/validate.js';
 import { decodeText } from '../text/decode.js';
 import { type Header, openNl } from './header.js';
 import { SegmentReader } from './segments.js';
@@ -14,6 +15,7 @@ export interface NlNames {
 
 /** Reads the contents of a .nl file, text or binary. A fault in the file throws a `SyntaxError` that tells its place. */
 export function readNl(contents: Uint8Array | string, names: NlNames = {}): Model {
+  checkKeys(names, 'names', ['row', 'col'], 'kind of names');
   const { model, header } = readNlWithHeader(contents);
   addNames(model, header, names);
   return model;
@@ -35,6 +37,9 @@ export function addNames({ formulation }: Model, header: Header, { row, col }: N
 }
 
 function readNames(contents: Uint8Array | string, source: string, count: number, spare: number, names: Names): void {
+  if (typeof contents !== 'string' && !ArrayBuffer.isView(contents)) {
+    throw new TypeError(`${source} must be given as its text or bytes, but is ${describe(contents)}.`);
+  }
   const lines = decodeText(contents, source)
     .split('\n')
     .map((line) => line.trim())

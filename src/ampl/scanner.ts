@@ -7,12 +7,14 @@ export interface Scanner {
   integer(): number;
   shortInteger(): number;
   real(): number;
-  skipName(): void;
+  name(): string;
   /** Checks that the line holds nothing more, where there are lines. */
   endLine(): void;
   /** Moves to the start of a line that opens with a number. */
   nextLine(): void;
-  /** Throws an error that tells the place in the file. */
+  /** A message that tells the present place in the file. */
+  placed(problem: string): string;
+  /** Throws that message. */
   fail(problem: string): never;
 }
 
@@ -109,8 +111,11 @@ export class TextScanner implements Scanner {
     return isNegative ? -value : value;
   }
 
-  skipName(): void {
+  name(): string {
+    this.hasToken();
+    const start = this.position;
     while (this.hasToken()) this.position++;
+    return this.bytes.toString('latin1', start, this.position).trimEnd();
   }
 
   endLine(): void {
@@ -125,12 +130,16 @@ export class TextScanner implements Scanner {
   }
 
   fail(problem: string): never {
+    throw new SyntaxError(this.placed(problem));
+  }
+
+  placed(problem: string): string {
     const { bytes } = this;
     let line = 1;
     for (let k = 0; k < Math.min(this.position, bytes.length - 1); k++) {
       if (bytes[k] === Char.LineFeed || (bytes[k] === Char.Return && bytes[k + 1] !== Char.LineFeed)) line++;
     }
-    throw new SyntaxError(`Line ${line} of the .nl file: ${problem}.`);
+    return `Line ${line} of the .nl file: ${problem}.`;
   }
 
   private skipComment(): void {
@@ -172,7 +181,7 @@ export class BinaryScanner implements Scanner {
   private readonly length: number;
 
   constructor(
-    bytes: Uint8Array,
+    private readonly bytes: Buffer,
     private position: number,
     private readonly littleEndian: boolean,
   ) {
@@ -202,10 +211,10 @@ export class BinaryScanner implements Scanner {
     return value;
   }
 
-  skipName(): void {
+  name(): string {
     const length = this.integer();
     if (length < 0) this.fail(`a name cannot have ${length} characters`);
-    this.take(length);
+    return this.bytes.toString('latin1', this.take(length), this.position);
   }
 
   endLine(): void {}
@@ -213,7 +222,11 @@ export class BinaryScanner implements Scanner {
   nextLine(): void {}
 
   fail(problem: string): never {
-    throw new SyntaxError(`Offset ${this.position} of the binary .nl file: ${problem}.`);
+    throw new SyntaxError(this.placed(problem));
+  }
+
+  placed(problem: string): string {
+    return `Offset ${this.position} of the binary .nl file: ${problem}.`;
   }
 
   private take(size: number): number {

@@ -7,7 +7,7 @@ import type { Header } from './header.js';
 import type { Scanner } from './scanner.js';
 
 /** The character that opens a line of limits. */
-export enum LimitKind {
+enum LimitKind {
   Range = 48,
   Upper,
   Lower,
@@ -18,6 +18,18 @@ export enum LimitKind {
 
 /** The bit of a suffix's kind that says its values are real numbers. */
 const REAL_SUFFIX = 4;
+/** These suffixes state constraints, so skipping them would change the problem. */
+const SOS_SUFFIXES = ['sos', 'sosno'];
+
+/** The file is sound, but a lower limit lies above its upper one, so the problem is infeasible. */
+export class CrossedLimits extends SyntaxError {
+  constructor(
+    message: string,
+    readonly header: Header,
+  ) {
+    super(message);
+  }
+}
 
 /** The nonlinear and linear parts of the constraints, or of the objectives. */
 class Functions {
@@ -43,6 +55,7 @@ export class SegmentReader {
   private readonly start: Float64Array;
   private bounds: [Float64Array, Float64Array] | undefined;
   private rowLimits: [Float64Array, Float64Array] | undefined;
+  private crossed: string | undefined;
 
   constructor(
     private readonly header: Header,
@@ -57,6 +70,7 @@ export class SegmentReader {
   read(): Formulation {
     while (!this.scanner.atEnd()) this.segment(String.fromCharCode(this.scanner.letter()));
     this.checkComplete();
+    if (this.crossed) throw new CrossedLimits(this.crossed, this.header);
     return this.assemble();
   }
 
@@ -194,7 +208,9 @@ export class SegmentReader {
       if (kind < LimitKind.Range || kind > LimitKind.Equal) scanner.fail(`expected the limits of ${noun} ${k}`);
       const low = kind === LimitKind.Upper || kind === LimitKind.Free ? -Infinity : scanner.real();
       const high = kind === LimitKind.Equal ? low : kind <= LimitKind.Upper ? scanner.real() : Infinity;
-      if (!admitsValue(low, high)) scanner.fail(`no value lies between the limits of ${noun} ${k}, ${low} and ${high}`);
+      if (!admitsValue(low, high)) {
+        this.crossed ??= scanner.placed(`no value lies between the limits of ${noun} ${k}, ${low} and ${high}`);
+      }
       lower[k] = asLowerLimit(low);
       upper[k] = asUpperLimit(high);
       scanner.endLine();
@@ -217,7 +233,8 @@ export class SegmentReader {
     const { scanner } = this;
     const isReal = (scanner.integer() & REAL_SUFFIX) !== 0;
     const count = this.count();
-    scanner.skipName();
+    const name = scanner.name();
+    if (count > 0 && SOS_SUFFIXES.includes(name)) scanner.fail('special ordered sets are not supported');
     scanner.endLine();
     for (let k = 0; k < count; k++) {
       scanner.nextLine();

@@ -1,5 +1,6 @@
-import { OPTIONS, type OptionKind, type SolveOptions } from '../lagrangian/options.js';
+import type { SolveOptions } from '../lagrangian/options.js';
 import { nearest } from '../text/nearest.js';
+import { splitAssignments, toOptions, typedOptions } from './options.js';
 import { readSpec } from './spec.js';
 
 export interface Invocation {
@@ -24,30 +25,6 @@ const ACTIONS = new Map<string, Invocation['action']>([
   ['-=', 'list-options'],
 ]);
 const SWITCHES = ['--json', '--quiet', '--spec'];
-
-/** Ipopt prints its iterations from this level on. */
-const IPOPT_TABLE_LEVEL = 5;
-
-/** Ipopt's names for options. Ours win where both are given. */
-export const ALIASES = new Map<string, { description: string; options: (value: number) => SolveOptions }>([
-  [
-    'tol',
-    { description: 'both tolerances', options: (tol) => ({ feasibilityTolerance: tol, optimalityTolerance: tol }) },
-  ],
-  ['max_iter', { description: 'maxIterations', options: (maxIterations) => ({ maxIterations }) }],
-  ['max_cpu_time', { description: 'timeLimit', options: (timeLimit) => ({ timeLimit }) }],
-  ['print_level', { description: 'log, from level 5 on', options: (level) => ({ log: level >= IPOPT_TABLE_LEVEL }) }],
-]);
-
-const BOOLEANS = new Map([
-  ...['true', 'yes', 'on', '1'].map((word) => [word, true] as const),
-  ...['false', 'no', 'off', '0'].map((word) => [word, false] as const),
-]);
-
-/** The options that can be typed. */
-export function typedOptions(): [string, { kind: OptionKind; description: string }][] {
-  return Object.entries(OPTIONS).filter(([, { kind }]) => kind !== 'program');
-}
 
 /** `environment` is the value of `auglag_options`; a specification file overrides it, and arguments override both. */
 export function parseArguments(args: readonly string[], environment = ''): Invocation {
@@ -76,41 +53,8 @@ export function parseArguments(args: readonly string[], environment = ''): Invoc
 }
 
 function unknownFlag(arg: string): TypeError {
-  const near = nearest(arg, [...ACTIONS.keys(), ...SWITCHES, ...typedOptions().map(([name]) => `${name}=VALUE`)]);
+  const options = typedOptions().map(([name]) => `--${name}`);
+  const meant = nearest(arg.replace(/(?<!^-)=.*/s, ''), [...ACTIONS.keys(), ...SWITCHES, ...options]);
+  const near = options.includes(meant) ? `${meant.slice('--'.length)}=VALUE` : meant;
   return new TypeError(`Unknown flag ${arg}; did you mean ${near}? See auglag --help.`);
-}
-
-/** AMPL allows `name=value`, `name = value` and `name value`. */
-function splitAssignments(text: string): [string, string][] {
-  return Array.from(text.matchAll(/([^\s=]+)\s*=?\s*("[^"]*"|'[^']*'|\S*)/g), ([, name, value]) => [name, value]);
-}
-
-function toOptions(assignments: [string, string][]): SolveOptions {
-  const aliased: SolveOptions = {};
-  const own: Record<string, unknown> = {};
-  for (const [name, quoted] of assignments) {
-    const text = quoted.replace(/^(["'])(.*)\1$/s, '$2');
-    const alias = ALIASES.get(name);
-    const kind = typedOptions().find(([known]) => known === name)?.[1].kind;
-    if (alias) Object.assign(aliased, alias.options(toNumber(name, text)));
-    else if (kind)
-      own[name] = typeof kind !== 'string' ? text : kind === 'boolean' ? toBoolean(name, text) : toNumber(name, text);
-    else {
-      const near = nearest(name, [...typedOptions().map(([known]) => known), ...ALIASES.keys()]);
-      throw new TypeError(`Unknown option ${name}; did you mean ${near}? auglag -= lists them.`);
-    }
-  }
-  return { ...aliased, ...own };
-}
-
-function toNumber(name: string, text: string): number {
-  const value = text.trim() === '' ? NaN : Number(text.replace(/^inf(inity)?$/i, 'Infinity'));
-  if (Number.isNaN(value)) throw new TypeError(`Option ${name} must be a number, but is "${text}".`);
-  return value;
-}
-
-function toBoolean(name: string, text: string): boolean {
-  const value = BOOLEANS.get(text.toLowerCase());
-  if (value === undefined) throw new TypeError(`Option ${name} must be true or false, but is "${text}".`);
-  return value;
 }

@@ -1,5 +1,7 @@
 import { writeFileSync } from 'node:fs';
-import { writeSolution } from '../algencan/files.js';
+import { writeSolution } from '../algencan/solution-file.js';
+import type { Header } from '../ampl/header.js';
+import { CrossedLimits } from '../ampl/segments.js';
 import { SOLVE_CODES, solveCode, writeSol } from '../ampl/write-sol.js';
 import { resolveOptions, type SolveOptions } from '../lagrangian/options.js';
 import type { Iteration, Result, Status } from '../lagrangian/result.js';
@@ -12,7 +14,7 @@ import { type Invocation, parseArguments } from './arguments.js';
 import { tuneCompiler } from './compiler.js';
 import { HELP, optionList } from './help.js';
 import { solveUntilInterrupted } from './interrupt.js';
-import { type Importer, loadFile, loadNl } from './load.js';
+import { type Importer, isModule, loadFile, loadNl, locateNl } from './load.js';
 import { complain, messageOf, print, printable, STDERR, STDOUT, usersFrames, write } from './output.js';
 import { ProgressLine } from './progress.js';
 import { resultJson, summary } from './summary.js';
@@ -44,9 +46,10 @@ export async function runCommand(args: readonly string[], importModule: Importer
     }
     if (file === undefined) throw new TypeError(`No file was given.\n\n${HELP}`);
     resolveOptions(options); // before a large file is read
-    return action === 'ampl'
-      ? solveForAmpl(file, invocation)
-      : solveForPeople(await loadFile(file, importModule), invocation);
+    if (action === 'ampl') return solveForAmpl(file, invocation);
+    // What a module logs must not spoil the JSON.
+    if (invocation.json && isModule(file)) globalThis.console = new console.Console(process.stderr);
+    return solveForPeople(await loadFile(file, importModule), invocation);
   } catch (error) {
     complain(printable(messageOf(error) + usersFrames(error)));
     return BAD_INPUT;
@@ -68,19 +71,34 @@ function solveForPeople(problem: Model | Problem, { options, json, quiet, soluti
 }
 
 function solveForAmpl(name: string, { options, solutionFile }: Invocation): number {
-  const { model, header, stub } = loadNl(name);
-  let result: Result | undefined;
-  let message = `auglag ${AUGLAG_VERSION}: `;
+  const answer = (header: Header, message: string, code: number, result?: Result): number => {
+    const signed = `auglag ${AUGLAG_VERSION}: ${message}`;
+    writeFileSync(`${locateNl(name).stub}.sol`, writeSol(header, signed, code, result));
+    if (solutionFile && result) writeSolution(solutionFile, result.x, result.multipliers);
+    print(printable(signed));
+    return 0;
+  };
+  let loaded: { model: Model; header: Header };
+  try {
+    loaded = loadNl(name);
+  } catch (error) {
+    const { cause } = error as Error;
+    if (!(cause instanceof CrossedLimits)) throw error;
+    return answer(cause.header, `infeasible\n${cause.message}`, SOLVE_CODES.infeasible);
+  }
+  const { model, header } = loaded;
+  let result: Result;
   try {
     result = solveWithProgress(model, options, STDOUT);
-    message += `${result.status}; objective ${result.objective}\n${result.message}`;
   } catch (error) {
-    message += `failed\n${messageOf(error)}`;
+    return answer(header, `failed\n${messageOf(error)}`, SOLVE_CODES.failure);
   }
-  writeFileSync(`${stub}.sol`, writeSol(header, message, result ? solveCode(result) : SOLVE_CODES.failure, result));
-  if (solutionFile && result) writeSolution(solutionFile, result.x, result.multipliers);
-  print(printable(message));
-  return 0;
+  return answer(
+    header,
+    `${result.status}; objective ${result.objective}\n${result.message}`,
+    solveCode(result),
+    result,
+  );
 }
 
 function solveWithProgress(problem: Model | Problem, options: SolveOptions, tableDescriptor: number): Result {

@@ -1,4 +1,4 @@
-import { ALIASES, typedOptions } from './arguments.js';
+import { ALIASES, typedOptions } from './options.js';
 
 const NAME_WIDTH = 27;
 

@@ -5,7 +5,7 @@
 import { runInThisContext } from 'node:vm';
 import type { SolveOptions } from '../lagrangian/options.js';
 import type { Iteration, Result } from '../lagrangian/result.js';
-import { Model } from '../model/model.js';
+import type { Model } from '../model/model.js';
 import type { Problem } from '../problem/problem.js';
 import { run } from '../solve.js';
 
@@ -34,8 +34,6 @@ export function solveUntilInterrupted(problem: Model | Problem, options: SolveOp
   }
   // npx passes the signal on, so it comes twice.
   process.on('SIGINT', () => {});
-  // The evaluator may have been cut off half-way through its work arrays, so it is built again.
-  if (problem instanceof Model) problem.formulation.revision++;
   if (best) best.multipliers = best.multipliers.map((value) => (Number.isFinite(value) ? value : 0));
   const silent = { ...options, log: false, onIteration: undefined, checkDerivatives: false, warmStart: best };
   const result = run(problem, silent, { interrupted: () => true });

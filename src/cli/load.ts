@@ -4,7 +4,6 @@ import { type Header, MAX_FILE_BYTES } from '../ampl/header.js';
 import { addNames, readNlWithHeader } from '../ampl/read-nl.js';
 import { asModel, Model } from '../model/model.js';
 import type { Problem } from '../problem/problem.js';
-import { decodeText } from '../text/decode.js';
 import { tuneCompiler } from './compiler.js';
 import { complain, messageOf, printable, usersFrames } from './output.js';
 
@@ -12,38 +11,51 @@ import { complain, messageOf, printable, usersFrames } from './output.js';
 export type Importer = (url: string) => Promise<{ default?: unknown }>;
 
 /** Below V8's longest string. */
-const MAX_JSON_BYTES = 500e6;
+const MAX_TEXT_BYTES = 500e6;
+
+export function isModule(file: string): boolean {
+  return /\.[mc]?js$/i.test(file);
+}
 
 export async function loadFile(file: string, importModule: Importer): Promise<Model | Problem> {
   if (/\.json$/i.test(file)) {
-    const bytes = readBytes(file, MAX_JSON_BYTES);
-    return inFile(file, () => Model.fromJSON(decodeText(bytes)));
+    const bytes = readBytes(file, MAX_TEXT_BYTES);
+    return inFile(file, () => Model.fromJSON(bytes));
   }
-  if (/\.[mc]?js$/i.test(file)) return loadModule(file, importModule);
+  if (isModule(file)) return loadModule(file, importModule);
   return loadNl(file).model;
 }
 
 /** Takes the file's name with or without .nl. */
-export function loadNl(name: string): { model: Model; header: Header; stub: string } {
+export function locateNl(name: string): { file: string; stub: string } {
   const file = existsSync(`${name}.nl`) ? `${name}.nl` : name;
-  const stub = file.replace(/\.nl$/i, '');
+  return { file, stub: file.replace(/\.nl$/i, '') };
+}
+
+export function loadNl(name: string): { model: Model; header: Header } {
+  const { file, stub } = locateNl(name);
   const bytes = readBytes(file, MAX_FILE_BYTES);
   tuneCompiler({ bytes: bytes.length });
   const { model, header } = inFile(file, () => readNlWithHeader(bytes));
   for (const kind of ['row', 'col'] as const) {
     const namesFile = [`${stub}.${kind}`, `${stub}.${kind.toUpperCase()}`].find(existsSync);
     try {
-      if (namesFile) addNames(model, header, { [kind]: readBytes(namesFile, MAX_JSON_BYTES) });
+      if (namesFile) addNames(model, header, { [kind]: readBytes(namesFile, MAX_TEXT_BYTES) });
     } catch (error) {
       complain(printable(`${namesFile} is ignored. ${messageOf(error)}`));
     }
   }
-  return { model, header, stub };
+  return { model, header };
 }
 
 async function loadModule(file: string, importModule: Importer): Promise<Model | Problem> {
-  checkFile(file, MAX_JSON_BYTES);
-  const { default: exported } = await importModule(pathToFileURL(file).href).catch((cause: unknown) => {
+  checkFile(file, MAX_TEXT_BYTES);
+  // Node would otherwise exit with 0, which means solved.
+  const stuck = new Promise<never>((_, reject) => {
+    process.once('beforeExit', () => reject(new Error('it awaits something that never comes')));
+  });
+  const imported = Promise.race([importModule(pathToFileURL(file).href), stuck]);
+  const { default: exported } = await imported.catch((cause: unknown) => {
     // Node keeps the place of a syntax error in a module to itself.
     const hint = cause instanceof SyntaxError && !usersFrames(cause) ? `\nTo see where: node --check ${file}` : '';
     throw new Error(`${file}: ${messageOf(cause)}${hint}`, { cause });

@@ -1,6 +1,6 @@
-import { checkWritable } from '../algencan/files.js';
 import { solveOptions } from '../algencan/settings.js';
 import { combine, readSpecification } from '../algencan/specification.js';
+import { checkWritable } from '../algencan/writable.js';
 import type { SolveOptions } from '../lagrangian/options.js';
 import { complain, printable } from './output.js';
 

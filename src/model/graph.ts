@@ -19,7 +19,7 @@ export enum Degree {
 }
 
 /** The most values of one kind that a 32-bit reference can tell apart. */
-export const MAX_INDEX = 2 ** 29 - 1;
+const MAX_INDEX = 2 ** 29 - 1;
 const FIRST_CAPACITY = 64;
 
 export const makeRef = (kind: Kind, index: number): Ref => (index << 2) | kind;

@@ -2,7 +2,7 @@
 import { describe } from '../problem/validate.js';
 import type { Formulation } from './formulation.js';
 import { indexOf, type Ref, ZERO } from './graph.js';
-import { checkName } from './inputs.js';
+import { checkName, FIXED_AT_CREATION } from './inputs.js';
 
 const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 
@@ -60,6 +60,15 @@ export class Variable extends Expression {
   override toString(): string {
     return this.name;
   }
+}
+
+// An assignment that other modelling libraries honour must not pass in silence.
+for (const field of ['start', 'lower', 'upper', 'value']) {
+  Object.defineProperty(Variable.prototype, field, {
+    set(this: Variable): never {
+      throw new TypeError(`Cannot set "${field}" of ${this.name} once it is made. ${FIXED_AT_CREATION}`);
+    },
+  });
 }
 
 /** A number that can change between solves, with no need to build the model again. */

@@ -4,6 +4,9 @@ import { describe, isArrayLike } from '../problem/validate.js';
 /** One number for all, a number for each, or a function of the position. */
 export type Numbers = number | ArrayLike<number> | ((index: number) => number);
 
+export const FIXED_AT_CREATION =
+  'Starts and bounds are plain numbers: write a bound that changes as a constraint, and give a new start as warmStart.';
+
 export function checkName(name: unknown): string {
   if (typeof name === 'string' && name !== '') return name;
   throw new TypeError(`A name must be a string that is not empty, but it is ${describe(name)}.`);

@@ -3,6 +3,7 @@
  * operations numbered as in graph.ts and operators.ts. Numbers that JSON cannot spell are strings.
  */
 import { describe } from '../problem/validate.js';
+import { decodeText } from '../text/decode.js';
 import { admitsValue, asLowerLimit, asUpperLimit, Formulation } from './formulation.js';
 import { Degree, indexOf, Kind, kindOf, type Ref, ZERO } from './graph.js';
 import { FloatList } from './lists.js';
@@ -68,7 +69,7 @@ function layOut(
 
 /** Trusts nothing: a fault throws a `TypeError` that names the field. */
 export function decodeModel(json: unknown): Formulation {
-  const root = new Section(typeof json === 'string' ? parse(json) : json, '');
+  const root = new Section(typeof json === 'string' || json instanceof Uint8Array ? parse(decodeText(json)) : json, '');
   if (root.get('format') !== FORMAT) root.fail('format', `"${FORMAT}"`);
   if (root.get('version') !== VERSION) root.fail('version', `${VERSION} (a later version needs a later auglag)`);
   const formulation = new Formulation();
@@ -82,9 +83,14 @@ export function decodeModel(json: unknown): Formulation {
   return formulation;
 }
 
+/** Whether the value claims to be a stored model. */
+export function isModelJSON(value: unknown): boolean {
+  return (value as Partial<ModelJSON> | undefined)?.format === FORMAT;
+}
+
 function parse(text: string): unknown {
   try {
-    return JSON.parse(text.replace(/^\uFEFF/, ''));
+    return JSON.parse(text);
   } catch (cause) {
     const reason = (cause as Error).message.replace(/\s+/g, ' ');
     throw new SyntaxError(`Not a valid model: it is not JSON. ${reason}`, { cause });

@@ -20,7 +20,7 @@ export interface Terms {
   readonly targets: Int32Array;
 }
 
-export interface Layout {
+interface Layout {
   readonly operandCount: number;
   readonly dataCount: number;
   readonly weighted: boolean;

@@ -1,8 +1,8 @@
 import { checkKeys, describe, LARGEST_DIMENSION } from '../problem/validate.js';
 import { admitsValue, asLowerLimit, asUpperLimit, Formulation } from './formulation.js';
 import { Kind, makeRef } from './graph.js';
-import { checkParameter, Constraint, Parameter, Variable } from './handles.js';
-import { checkName, type Numbers, numberSource } from './inputs.js';
+import { checkParameter, Constraint, Expression, Parameter, Variable } from './handles.js';
+import { checkName, FIXED_AT_CREATION, type Numbers, numberSource } from './inputs.js';
 import { decodeModel, encodeModel, type ModelJSON, packModel } from './json.js';
 import { Op } from './operators.js';
 import { addConstraint } from './relations.js';
@@ -26,7 +26,7 @@ export class Model {
   /** @internal */
   formulation = new Formulation();
 
-  /** Rebuilds a model from what `JSON.stringify(model)` gave, parsed or not. The input is checked in full. */
+  /** Rebuilds a model from what `JSON.stringify(model)` gave: as text, as bytes or parsed. The input is checked in full. */
   static fromJSON(json: unknown): Model {
     const model = new Model();
     model.formulation = decodeModel(json);
@@ -71,11 +71,15 @@ export class Model {
   }
 
   /** Adds a term to the objective, which is to be minimised. */
+  minimize(term: Operand): void;
+  minimize(formula: TemplateStringsArray, ...values: Operand[]): void;
   minimize(formula: TemplateStringsArray | Operand, ...values: Operand[]): void {
     this.addToObjective('minimize', formula, values);
   }
 
   /** Adds a term to the objective, which is to be maximised. */
+  maximize(term: Operand): void;
+  maximize(formula: TemplateStringsArray, ...values: Operand[]): void;
   maximize(formula: TemplateStringsArray | Operand, ...values: Operand[]): void {
     this.addToObjective('maximize', formula, values);
   }
@@ -101,10 +105,11 @@ export class Model {
         `This model already has terms to ${formulation.sense}. Negate this term and ${formulation.sense} it.`,
       );
     }
-    const term =
-      typeof formula === 'string' || (Array.isArray(formula) && typeof formula[0] === 'string')
-        ? instantiateExpression(sense, formula as TemplateStringsArray, values, graph, formulation)
-        : refOf(formula, graph, formulation);
+    const isText = typeof formula === 'string' || (Array.isArray(formula) && typeof formula[0] === 'string');
+    if (!isText && values.length > 0) throw new TypeError(`${sense} takes one term. To add up several, use sum().`);
+    const term = isText
+      ? instantiateExpression(sense, formula as TemplateStringsArray, values, graph, formulation)
+      : refOf(formula, graph, formulation);
     if (term === undefined) throw new TypeError(`The term to ${sense} ${faultOf(formula)}`);
     formulation.objective = graph.apply(Op.Add, formulation.objective, term);
     formulation.sense = sense;
@@ -159,6 +164,8 @@ function handles(formulation: Formulation, first: number, count: number): Variab
 }
 
 function readNumbers(numbers: Numbers, count: number, option: string, label: (k: number) => string): Float64Array {
+  if (numbers instanceof Expression)
+    throw new TypeError(`"${option}" cannot be ${numbers.toString()}. ${FIXED_AT_CREATION}`);
   const source = numberSource(numbers, count, option);
   const values = new Float64Array(count);
   if (typeof numbers === 'number' && !Number.isNaN(numbers)) return values.fill(numbers);

@@ -54,6 +54,10 @@ const MISSPELT_RELATIONS = new Map([
   ['≥', '>='],
   ['=>', '>='],
 ]);
+const ADVICE = new Map([
+  ['ln', 'The natural logarithm is log.'],
+  ['sum', 'Call it inside the braces: ${sum(terms)}.'],
+]);
 const TOKEN = /(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|(?:Math\.)?[A-Za-z_]\w*|\*\*|[<>=]+|\S/gu;
 
 function byName(name: keyof typeof Op): [string, Op] {
@@ -142,6 +146,8 @@ class Parser {
     if (value !== undefined) return this.operand({ kind: 'number', value }, at);
     this.expectOperand(at);
     if (!FUNCTIONS.has(name)) {
+      const advice = ADVICE.get(name);
+      if (advice) this.fail(at, `Formulas have no "${name}". ${advice}`);
       const near = nearest(name, [...FUNCTIONS.keys(), ...CONSTANTS.keys()]);
       const hint = resembles(name, near) || name.toLowerCase() === near ? `Did you mean ${near}? ` : '';
       this.fail(at, `Formulas have no "${name}". ${hint}To use a value of your own, write \${${name}}.`);

@@ -41,8 +41,7 @@ export function instantiate(
     } else if (kind === 'number') {
       stack[top++] = graph.number(value);
     } else {
-      // An infinity is a limit if it stands alone, and a mistake anywhere else.
-      const ref = refOf(values[value], graph, owner, steps.length === 1);
+      const ref = refOf(values[value], graph, owner, standsAlone(steps));
       if (ref === undefined) {
         throw new TypeError(
           markedFormula(strings, holePosition(strings, value), `This value ${faultOf(values[value])}`),
@@ -52,6 +51,11 @@ export function instantiate(
     }
   }
   return stack[0];
+}
+
+/** An infinity is a limit if it stands alone or after a minus, and a mistake anywhere else. */
+function standsAlone(steps: readonly Step[]): boolean {
+  return steps.length === 1 || (steps.length === 2 && (steps[1].value as Op) === Op.Negate);
 }
 
 /** @internal Adds a formula that has no relation in it. */
@@ -112,7 +116,12 @@ export function expr(formula: TemplateStringsArray, ...values: Operand[]): Expre
 }
 
 /** The sum of any number of terms. That of none is 0. */
-export function sum(terms: Iterable<Operand>): Expression {
+export function sum(terms: Iterable<Operand>): Expression;
+export function sum(terms: Iterable<Operand>, surplus?: unknown): Expression {
+  // A number may be the index that `rows.map(sum)` passes.
+  if (surplus !== undefined && typeof surplus !== 'number') {
+    throw new TypeError('sum takes one array of terms. Write sum([a, b]), or sum(items.map(…)).');
+  }
   if (typeof terms !== 'object' || typeof terms?.[Symbol.iterator] !== 'function') {
     throw new TypeError(`sum takes one array of terms, but got ${describe(terms)}.`);
   }

@@ -1,7 +1,7 @@
 /** How many leading bytes are examined to recognise UTF-16 that has no byte-order mark. */
 const SAMPLE_BYTES = 256;
 
-export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be';
+type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be';
 
 /** The encoding that a byte-order mark states or, failing that, the one that the zero bytes of Latin text betray. */
 export function detectEncoding(bytes: Uint8Array): Encoding {

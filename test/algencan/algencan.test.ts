@@ -144,3 +144,35 @@ describe('bad parameters', () => {
     expect(() => run({ x: [0], fcsub: (x, c) => (c[0] = x[0]) })).toThrow(/m is missing/);
   });
 });
+
+describe('a port from Fortran', () => {
+  it('may pass arrays that are longer than n and m, and one number for lambda', () => {
+    const long = { x: [...disc.x, NaN], u: Array(9).fill(1e20), equatn: [...disc.equatn, true], linear: [0, 1, 0, 0] };
+    const coded = Array.from({ length: 12 }, (_, k) => k < 6);
+    for (const lambda of [0, new Float64Array(9)]) {
+      const result = run({ ...disc, ...long, coded, lambda });
+      expect([result.x, result.lambda]).toEqual([run(disc).x, run(disc).lambda]);
+    }
+    expect(() => run({ ...disc, n: undefined, u: long.u })).toThrow(/u must have length 3/);
+  });
+
+  it.each([
+    [{ gsub(_n, _x, _g, _flag) {} }, /gsub declares 4 arguments, but is called as gsub\(x, g\)/],
+    [{ fsub: undefined, fcsub: (x) => x[0] }, /fcsub declares one argument/],
+    [{ gsub: () => -1 }, /gsub returned -1/],
+    [{ gsub: (x) => 2 * x[0] }, /gsub returned -4/],
+    [{ jacsub: () => -1 }, /jacsub returned -1/],
+    [{ jacsub: (_x, _ind, jc) => void (jc[2] = 1) }, /jacsub wrote by index/],
+    [{ gsub: undefined, gjacsub: (_x, _g, jc) => void (jc[0] = 1) }, /gjacsub wrote by index/],
+    [{ hsub: (_x, h) => void (h[1] = 1) }, /hsub or hcsub wrote by index/],
+  ])('is not solved with zeros in place of what %o failed to give', (change, message) => {
+    expect(() => run({ ...disc, ...change })).toThrow(message);
+  });
+
+  it('calls only the function that is being differenced', () => {
+    const noGradient = run({ ...disc, gsub: undefined });
+    expect(noGradient.count('csub') / disc.m).toBeLessThan(noGradient.count('fsub') / 2);
+    const noJacobian = run({ ...disc, jacsub: undefined });
+    expect(noJacobian.count('fsub')).toBeLessThan(noJacobian.count('csub') / disc.m / 2);
+  });
+});

@@ -86,6 +86,8 @@ test('.row and .col files give names, and must fit', () => {
     "y['a']",
   ]);
   expect(modelEvaluator(readNl(TEXT, { col: 'x\ny\ndefined\n' })).variableName!(1)).toBe('y');
+  expect(() => readNl(TEXT, { cols: 'x\ny\n' })).toThrow('did you mean "col"');
+  expect(() => readNl(TEXT, { col: ['x', 'y'] })).toThrow('The .col file must be given as its text or bytes');
   expect(() => readNl(TEXT, { col: 'x\n' })).toThrow('The .col file has 1 names');
 });
 
@@ -101,9 +103,14 @@ test.each([
   ['n2\n', 'n2,5\n', /Line 17.*"2,5"/],
   ['C1\n', 'C0\n', /constraint 0 is given twice/],
   ['0 1 8\n', '0 9 8\n', /no value lies between the limits of constraint 0/],
+  ['scaling', 'sosno', /Line 11.*special ordered sets/],
   ['g3', '{"', /Line 1.*begins with "g"/],
 ])('%j as %j is refused', (good, bad, message) => {
   expect(() => readNl(TEXT.replace(good, bad))).toThrow(message);
+});
+
+test('the name of a file is not taken for its contents', () => {
+  expect(() => readNl('box.nl')).toThrow('not its name');
 });
 
 test('every truncation is refused with its place', () => {

@@ -77,6 +77,17 @@ describe.concurrent('the AMPL protocol', () => {
     expect([sol.code, sol.x.length, sol.message]).toEqual([400, 20_000, expect.stringContaining('aborted')]);
   });
 
+  test('crossed bounds or limits are infeasible, unless the file is damaged too', async () => {
+    const bounds = writeNl(MODELS.solved).replace('\n0 1 5\n', '\n0 6 5\n');
+    const limits = writeNl(MODELS.solved).replace('\n2 25\n', '\n0 25 24\n');
+    expect(await solveStub('bounds', bounds)).toMatchObject({ code: 200, n: 4, m: 2, x: [], duals: [] });
+    expect(await solveStub('limits', limits)).toMatchObject({
+      code: 200,
+      message: expect.stringContaining('constraint 0, 25 and 24'),
+    });
+    expect((await auglag([save('cut.nl', bounds.slice(0, -20)), '-AMPL'])).code).toBe(2);
+  });
+
   test('a refused file gets no .sol, and exit code 2', async () => {
     save('integer.nl', writeNl(MODELS.solved).replace(' 0 0 0 0 0\t', ' 0 1 0 0 0\t'));
     const { code, stderr } = await auglag(['integer', '-AMPL']);

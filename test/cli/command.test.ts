@@ -105,3 +105,19 @@ describe.concurrent('the command', () => {
     expect(await auglag([flag])).toEqual({ code: 0, stdout, stderr: '' });
   });
 });
+
+test("a module's logging stays out of the JSON", async () => {
+  const source =
+    "console.log('loading'); export default { start: [1], objective: (x) => (console.log('f'), x[0] ** 2) };";
+  const { stdout, stderr } = await auglag([save('chatty.mjs', source), '--json']);
+  expect([JSON.parse(stdout).status, stderr.slice(0, 10)]).toEqual(['solved', 'loading\nf\n']);
+});
+
+test('a module that never finishes loading does not pass for solved', async () => {
+  const { code, stderr } = await auglag([save('stuck.mjs', 'await new Promise(() => {});')]);
+  expect([code, stderr]).toEqual([2, 'auglag: stuck.mjs: it awaits something that never comes\n']);
+});
+
+test('an option written as a flag is answered with its spelling', async () => {
+  expect((await auglag(['a.nl', '--timeLimit', '5'])).stderr).toContain('did you mean timeLimit=VALUE?');
+});

@@ -169,3 +169,40 @@ describe('long subexpressions are lifted out of sight', () => {
     expect(solve(model)).toMatchObject({ status: 'infeasible', message: expect.stringContaining('impossible') });
   });
 });
+
+test('a solve of the same model inside onIteration leaves the outer one alone', () => {
+  const { model, radius } = disc();
+  const alone = solve(model);
+  const onIteration = () => {
+    radius.value = 2;
+    expect(solve(model).objective).toEqual(near(9));
+  };
+  expect(solve(model, { onIteration }).x).toEqual(alone.x);
+});
+
+test('an infinite limit may follow a minus', () => {
+  const { model, point } = disc();
+  model.subjectTo`-${Infinity} <= ${point[0]} <= ${Infinity}`;
+  expect(solve(model).objective).toEqual(near(16));
+  expect(() => model.minimize`-${Infinity} * ${point[0]}`).toThrow(/only a constraint's limit/);
+});
+
+test('a model is read from the bytes of its JSON, and sum can be mapped over rows', () => {
+  const { model, point } = disc();
+  expect(solve(Model.fromJSON(Buffer.from(JSON.stringify(model), 'utf16le'))).objective).toEqual(near(16));
+  expect(solve(model).value([point, [1, 2]].map(sum))).toEqual([near(1.4), 3]);
+});
+
+test.each([
+  [({ point }) => (point[0].lower = 1), /Cannot set "lower" of point\[0\]/],
+  [({ point }) => (point[0].value = 1), /Cannot set "value"/],
+  [({ model, radius }) => model.variable({ upper: radius }), /"upper" cannot be radius.*as a constraint/],
+  [({ model, point }) => model.minimize(...point), /takes one term/],
+  [({ point }) => sum(point, (p) => expr`${p}^2`), /sum takes one array/],
+  [({ point }) => sum(point, point), /sum takes one array/],
+  [({ point }) => expr`sum(${point})`, /inside the braces/],
+  [({ radius }) => expr`ln(${radius})`, /logarithm is log/],
+  [({ model }) => solve(model.toJSON()), /Model.fromJSON/],
+])('a habit from another library is refused, not ignored: %s', (misuse, message) => {
+  expect(() => misuse(disc())).toThrow(message);
+});
