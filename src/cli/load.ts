@@ -23,6 +23,7 @@ export async function loadFile(file: string, importModule: Importer): Promise<Mo
     return inFile(file, () => Model.fromJSON(bytes));
   }
   if (isModule(file)) return loadModule(file, importModule);
+  if (/\.[mc]?ts$/i.test(file)) throw new TypeError(`${file} is TypeScript. Compile it, and give the JavaScript.`);
   return loadNl(file).model;
 }
 

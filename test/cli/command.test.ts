@@ -121,3 +121,7 @@ test('a module that never finishes loading does not pass for solved', async () =
 test('an option written as a flag is answered with its spelling', async () => {
   expect((await auglag(['a.nl', '--timeLimit', '5'])).stderr).toContain('did you mean timeLimit=VALUE?');
 });
+
+test('TypeScript is not taken for a .nl file', async () => {
+  expect((await auglag([save('model.ts', 'export {};')])).stderr).toContain('model.ts is TypeScript');
+});
