@@ -5,16 +5,29 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type Model, writeNl } from 'auglag';
+import { buildSync } from 'esbuild';
 import { build, type Instance } from './instances.js';
 import { median, type Run, show } from './report.js';
 
 const SOLVE_ONE = fileURLToPath(new URL('solve-one.ts', import.meta.url));
+const BUNDLE = fileURLToPath(new URL('../../out/bench/solve-one.mjs', import.meta.url));
 const JUDGE_TOOL = fileURLToPath(new URL('../../../shared/judge/tool', import.meta.url));
 const peersWanted = process.env.BENCH_PEERS !== 'off';
 
-/** The time is that of `solve`, on a newly built problem each time. */
+/**
+ * The time is that of `solve`, on a newly built problem each time. It runs as plain JavaScript, as a service would:
+ * under tsx's loader, loops over typed arrays are a fifth slower and the process is 40 MB larger.
+ */
 export function auglag(instance: Instance, { warmUps = 0, repeats = 1 } = {}): Run {
-  const args = [...process.execArgv, SOLVE_ONE, JSON.stringify(instance), String(warmUps), String(repeats)];
+  buildSync({
+    entryPoints: [SOLVE_ONE],
+    outfile: BUNDLE,
+    bundle: true,
+    platform: 'node',
+    format: 'esm',
+    external: ['auglag'],
+  });
+  const args = [BUNDLE, JSON.stringify(instance), String(warmUps), String(repeats)];
   const run = JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' })) as Run;
   if (run.status !== 'solved') process.exitCode = 1;
   return show('auglag', run);
