@@ -12,6 +12,8 @@ const MOST_FACTORIZATIONS = 20;
 const INVERSE_ITERATIONS = 3;
 /** A new λ is at least this fraction of the bracket's top. */
 const BRACKET_SHARE = 1e-3;
+/** M curves down along z, beyond rounding, if zᵀ(M + λI)z is below this share of λ. A flat z is left alone. */
+const NEGATIVE_SHARE = 0.999;
 
 export class MoreSorensen {
   private readonly newton: NewtonSystem;
@@ -48,7 +50,7 @@ export class MoreSorensen {
           const tau = shorterStepToRadius(d, flat, radius);
           const gap = RADIUS_TOLERANCE * (2 - RADIUS_TOLERANCE) * (lambda * radius * radius - dot(g, d));
           if (tau * tau * curvature <= gap) {
-            if (curvature < lambda) addScaled(d, tau, flat);
+            if (curvature < NEGATIVE_SHARE * lambda) addScaled(d, tau, flat);
             return true;
           }
         }

@@ -17,6 +17,8 @@ const ROUNDING_OF_ROWS = 1e-14;
 const STEPS_WHILE_ACCEPTABLE = 200;
 /** A descent that comes this near a known solution, relative to each variable's size, would only find it again. */
 const SAME_SOLUTION = 1e-3;
+/** Another solution replaces the known one only if it is lower by this share. */
+const LEAST_GAIN = 1e-9;
 
 /** Thrown to end a descent from inside any loop. */
 class Abandon extends Error {}
@@ -173,7 +175,8 @@ export class Monitor {
     else if (test.feasible) [rank, score] = [RANK.feasible, iterate.objective];
     // A solution one step after the best one, in the same descent, refines it, even if it is a little higher.
     const refines = rank === RANK.solved && this.bestStep === this.steps - 1;
-    if (rank < this.bestRank || (rank === this.bestRank && !(score <= this.bestScore) && !refines)) return;
+    const margin = this.knownSolution ? LEAST_GAIN * Math.max(1, Math.abs(score)) : 0;
+    if (rank < this.bestRank || (rank === this.bestRank && !refines && !(score <= this.bestScore - margin))) return;
     this.bestStep = this.steps;
     [this.bestRank, this.bestScore, this.bestPhase] = [rank, score, phase];
     this.best.copy(iterate);

@@ -3,6 +3,7 @@
  * Lagrangian's Hessian has negative curvature along the constraints whose multipliers are not zero. Inverse iteration
  * with the shifted KKT matrix finds such a direction v, with vᵀHv < 0.
  */
+import type { KktSolver, KktSystem } from '../linalg/kkt-solver.js';
 import { multiplySymmetric } from '../linalg/sparse.js';
 import { clamp, dot, firstNonFinite, normInf, randomSigned, scale } from '../linalg/vector.js';
 import type { Context } from './context.js';
@@ -13,6 +14,8 @@ const INVERSE_ITERATIONS = 12;
 const NEGATIVE_CURVATURE = 1e-6;
 /** A multiplier binds when it exceeds both its distance from the limit and this. */
 const BINDING_MULTIPLIER = 1e-6;
+const SHIFT_BRACKET = 2;
+const SHIFT_CLEARANCE = 1.1;
 const FIRST_RELATIVE_STEP = 0.1;
 const MOST_HALVINGS = 8;
 /** The Lagrangian must fall by this fraction of what the curvature promises. */
@@ -51,6 +54,7 @@ function negativeCurvature({ iterate, solver }: Context): { direction: Float64Ar
   const threshold = NEGATIVE_CURVATURE * normInf(hessian.values);
   const system = { hessian, jacobian, primalDiagonal, dualDiagonal };
   if (threshold === 0 || !solver.factorize(system, threshold) || solver.shift <= threshold) return undefined;
+  if (!factorizeNearLeastEigenvalue(solver, system, threshold)) return undefined;
 
   const random = randomSigned(n);
   const [rhs, solution] = [new Float64Array(n + m), new Float64Array(n + m)];
@@ -64,4 +68,15 @@ function negativeCurvature({ iterate, solver }: Context): { direction: Float64Ar
   multiplySymmetric(hessian, direction, rhs);
   const curvature = dot(direction, rhs);
   return curvature < -threshold * dot(direction, direction) ? { direction, curvature } : undefined;
+}
+
+/** Inverse iteration is quick only with a shift just above −λmin, and fails with one exactly on it. */
+function factorizeNearLeastEigenvalue(solver: KktSolver, system: KktSystem, tooSmall: number): boolean {
+  let [low, high] = [tooSmall, solver.shift];
+  while (high > SHIFT_BRACKET * low) {
+    const middle = Math.sqrt(low * high);
+    if (solver.factorizeShifted(system, middle)) high = middle;
+    else low = middle;
+  }
+  return low > tooSmall && solver.factorizeShifted(system, SHIFT_CLEARANCE * high);
 }

@@ -10,10 +10,10 @@ import type { Context } from './context.js';
 import type { Ending } from './trace.js';
 
 /** A unit of work is what one variable or row costs a step: about 0.3 µs. */
-const STEP_OVERHEAD = 100;
+const STEP_OVERHEAD = 50;
 const NONZEROS_PER_UNIT = 5;
 const FLOPS_PER_UNIT = 5000;
-const FREE_WORK = 3e4;
+const FREE_WORK = 2e4;
 const MOST_WORK = 1.6e6;
 const STEPS_PER_NONCONVEX_STEP = 3;
 /** After a first descent with nothing to show, the second gets as many steps, and at least these. */

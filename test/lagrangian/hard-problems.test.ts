@@ -120,6 +120,23 @@ test('without an objective the first feasible point ends the run', () => {
   expect([...result.multipliers]).toEqual([0, 0]);
 });
 
+test.each([1e-3, 0.01, 1, 3, 100, 1e4])('a start on the saddle point of %d·x·y is left', (weight) => {
+  const model = new Model();
+  const [x, y] = model.variables(2, { lower: -1, upper: 1 });
+  model.minimize`${weight} * ${x} * ${y}`;
+  expect(solve(model).objective / weight).toBeCloseTo(-1, 6);
+});
+
+test.each(['auto', 'trust-region'] as const)(
+  'a free variable that appears nowhere stays at its start (%s)',
+  (innerSolver) => {
+    const model = new Model();
+    const [x, unused] = model.variables(2, { start: [1, 2] });
+    model.minimize`(${x} - 3)^4 + ${x}`;
+    expect(solve(model, { innerSolver }).value(unused)).toBe(2);
+  },
+);
+
 test('a symmetric start does not end on the saddle point', () => {
   const model = new Model();
   const [x, y] = model.variables(2, { start: [1, 0] });
