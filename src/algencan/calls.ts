@@ -41,15 +41,6 @@ export function checkAdded(entries: object, source: string): void {
   if (/^\d/.test(Object.keys(entries)[0])) throw new TypeError(`${source} wrote by index; it must call add(…)`);
 }
 
-/** Subroutines see copies, so one that writes to its input cannot move the iterate. */
-export function copier(length: number): (source: Float64Array) => Float64Array {
-  const copy = new Float64Array(length);
-  return (source) => {
-    copy.set(source);
-    return copy;
-  };
-}
-
 /** Remembers the last vector that it was shown. */
 export class Memory {
   private readonly last: Float64Array;

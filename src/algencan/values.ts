@@ -1,6 +1,7 @@
 /** The objective and the constraints, from fsub and csub or from fcsub. */
+import { copier } from '../problem/callbacks.js';
 import type { Evaluator } from '../problem/evaluator.js';
-import { copier, type Counters, returnedNumber } from './calls.js';
+import { type Counters, returnedNumber } from './calls.js';
 import type { Subroutines } from './parameters.js';
 import type { BookProblem } from './validate.js';
 

@@ -14,7 +14,7 @@ import { Iterate } from './iterate.js';
 import type { Settings } from './options.js';
 import { StoppingTest } from './stopping-test.js';
 
-const EXACT_OPTIMALITY_TOLERANCE = 1e-8;
+export const EXACT_OPTIMALITY_TOLERANCE = 1e-8;
 const DIFFERENCED_OPTIMALITY_TOLERANCE = 1e-6;
 /** The usual margin on that looser tolerance would stop too far from a flat minimum. */
 const DIFFERENCED_MARGIN = 20;

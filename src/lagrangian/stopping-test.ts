@@ -12,9 +12,9 @@ import { clamp, normInf } from '../linalg/vector.js';
 import type { Factors, ScaledProblem } from '../problem/scaling.js';
 import type { Iterate } from './iterate.js';
 
-const UNSCALED_MARGIN = 100;
+export const UNSCALED_MARGIN = 100;
 /** The relative error of a point that is reported as acceptable. */
-const ACCEPTABLE = 1e-6;
+export const ACCEPTABLE = 1e-6;
 
 /** Next to a pole such as ln x at 0 the gradient is huge too, so the gain at the bounds is held to this share of f. */
 const SETTLED = 1e-3;

@@ -4,17 +4,15 @@
  */
 import { minimize } from '../lagrangian/minimize.js';
 import type { Settings } from '../lagrangian/options.js';
+import { EXACT_OPTIMALITY_TOLERANCE } from '../lagrangian/prepare.js';
 import type { Hooks, Result, WarmStart } from '../lagrangian/result.js';
+import { ACCEPTABLE, UNSCALED_MARGIN } from '../lagrangian/stopping-test.js';
 import { finiteVector } from '../problem/validate.js';
 import { addEffort, stepsLeft } from './effort.js';
 import { Compilation } from './evaluator.js';
 import type { Formulation } from './formulation.js';
 import { chooseLifts } from './lifting.js';
 
-const DEFAULT_OPTIMALITY_TOLERANCE = 1e-8;
-/** `solved` allows the unscaled projected gradient this many tolerances, relative to the objective's gradient. */
-const UNSCALED_ALLOWANCE = 100;
-const ACCEPTABLE_ERROR = 1e-6;
 /** The factors on the tolerances, for the first attempt and for those after a failed check. */
 const TIGHTENINGS = [1, 1e-2, 1e-4];
 
@@ -68,7 +66,7 @@ export function solveLifted(
         timeLimit: remaining(),
         maxIterations: stepsLeft(settings, result),
         feasibilityTolerance: tightening * settings.feasibilityTolerance,
-        optimalityTolerance: tightening * (settings.optimalityTolerance ?? DEFAULT_OPTIMALITY_TOLERANCE),
+        optimalityTolerance: tightening * (settings.optimalityTolerance ?? EXACT_OPTIMALITY_TOLERANCE),
       },
       ownHooks,
     );
@@ -132,8 +130,8 @@ function measure(
   const feasible = infeasibility <= settings.feasibilityTolerance;
   const error = Number.isFinite(objective + scale) ? Math.max(optimality, slackness) / scale : Infinity;
   const isSolution =
-    feasible && error <= UNSCALED_ALLOWANCE * (settings.optimalityTolerance ?? DEFAULT_OPTIMALITY_TOLERANCE);
-  const acceptable = isSolution || (attempt.acceptable && Math.max(error, infeasibility) <= ACCEPTABLE_ERROR);
+    feasible && error <= UNSCALED_MARGIN * (settings.optimalityTolerance ?? EXACT_OPTIMALITY_TOLERANCE);
+  const acceptable = isSolution || (attempt.acceptable && Math.max(error, infeasibility) <= ACCEPTABLE);
   const boundMultipliers = attempt.boundMultipliers.slice(0, n);
   return {
     result: {

@@ -29,7 +29,6 @@ export function callbackEvaluator(problem: Problem): Evaluator {
     'constraints.upper',
   );
 
-  // Callbacks see copies, so one that writes to its input cannot move the iterate.
   const point = copier(n);
   const weights = copier(m);
   const direction = copier(n);
@@ -104,7 +103,8 @@ export function callbackEvaluator(problem: Problem): Evaluator {
   };
 }
 
-function copier(length: number): (source: Float64Array) => Float64Array {
+/** Users' functions see copies, so one that writes to its input cannot move the iterate. */
+export function copier(length: number): (source: Float64Array) => Float64Array {
   const copy = new Float64Array(length);
   return (source) => {
     copy.set(source);
