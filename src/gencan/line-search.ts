@@ -19,6 +19,7 @@ const BACKTRACK_BEYOND_BOUNDARY = 0.4;
 const MOST_BENT_TRIALS = 12;
 const MOST_BACKTRACKS = 60;
 const MOST_EXTRAPOLATIONS = 100;
+const LONGEST_RELATIVE_STEP = 100;
 /** A variable that ends this near a bound, relative to its move, is put on it. */
 const SNAP = 4 * Number.EPSILON;
 
@@ -131,8 +132,6 @@ function interpolate(alpha: number, slope: number, rise: number): number {
   const [shortest, longest] = INTERPOLATION_RANGE;
   return minimiser > 0 && minimiser <= longest * alpha ? Math.max(minimiser, shortest * alpha) : alpha / 2;
 }
-
-const LONGEST_RELATIVE_STEP = 100;
 
 /** No step needs to be longer than this; extrapolation can still go beyond it. */
 export function longestStep(x: Float64Array): number {

@@ -7,11 +7,10 @@ import type { Prepared } from './prepare.js';
 import type { Hooks, Iteration, Result } from './result.js';
 import type { StoppingTest } from './stopping-test.js';
 import type { Ending } from './trace.js';
+import { isFeasibleToRounding } from './violation.js';
 
 /** Kinds of point, worst first. Within a kind they compare by violation, objective, error and objective. */
 const RANK = { infeasible: 0, feasible: 1, acceptable: 2, solved: 3 } as const;
-/** Far from the origin, rounding alone violates a constraint by about this fraction of ‖x‖. */
-const ROUNDING_OF_ROWS = 1e-14;
 
 /** A descent is given up this many steps, or half of all so far, after it last halved the error of an acceptable point. */
 const STEPS_WHILE_ACCEPTABLE = 200;
@@ -33,6 +32,8 @@ export class Monitor {
   /** Steps whose Newton matrix had to be shifted. */
   nonconvexSteps = 0;
   penalty = 0;
+  /** Whether the best solution has proved to be a saddle point. */
+  leavingSaddle = false;
   /** What reached the best point. */
   bestPhase: Iteration['phase'] = 'start';
   private bestRank = -1;
@@ -107,7 +108,7 @@ export class Monitor {
     else if (phase !== 'start' && phase !== 'restart') iterations.inner++;
     const objective = this.prepared.userObjective(iterate.objective);
     const unbounded = this.isUnbounded(iterate);
-    if (unbounded && !this.sawSolved) this.bestRank = -1;
+    if (unbounded && (!this.sawSolved || this.leavingSaddle)) this.bestRank = -1;
     this.remember(iterate, objective, phase);
 
     const { infeasibility, optimality, solved } = test;
@@ -158,13 +159,11 @@ export class Monitor {
     });
   }
 
-  private isUnbounded({ objective, x }: Iterate): boolean {
+  private isUnbounded(iterate: Iterate): boolean {
+    const { objective } = iterate;
     const { test, prepared } = this;
     if (test.solved || objective / prepared.problem.factors.objective > prepared.unboundedBelow) return false;
-    return (
-      test.feasible ||
-      (this.sawFeasible && test.scaledInfeasibility <= ROUNDING_OF_ROWS * normInf(x) && objective < UNBOUNDED_VALUE)
-    );
+    return test.feasible || (this.sawFeasible && objective < UNBOUNDED_VALUE && isFeasibleToRounding(iterate));
   }
 
   private remember(iterate: Iterate, objective: number, phase: Iteration['phase']): void {

@@ -2,12 +2,16 @@
  * First-order conditions also hold at saddle points and maxima, and a symmetric start leads straight to them. There the
  * Lagrangian's Hessian has negative curvature along the constraints whose multipliers are not zero. Inverse iteration
  * with the shifted KKT matrix finds such a direction v, with vᵀHv < 0.
+ *
+ * Where the Hessian is zero too, as for xyz at the origin, only the values nearby can tell.
  */
 import type { KktSolver, KktSystem } from '../linalg/kkt-solver.js';
 import { multiplySymmetric } from '../linalg/sparse.js';
 import { clamp, dot, firstNonFinite, normInf, randomSigned, scale } from '../linalg/vector.js';
+import { awayFromZero, nearbyPoint } from '../problem/nearby.js';
+import { ROUNDING } from '../problem/stencil.js';
 import type { Context } from './context.js';
-import { Point } from './iterate.js';
+import { type Iterate, Point } from './iterate.js';
 
 const INVERSE_ITERATIONS = 12;
 /** Curvature counts as negative below this fraction of the Hessian's largest entry. */
@@ -20,6 +24,9 @@ const FIRST_RELATIVE_STEP = 0.1;
 const MOST_HALVINGS = 8;
 /** The Lagrangian must fall by this fraction of what the curvature promises. */
 const PROMISE_KEPT = 0.1;
+/** The directions tried from a flat start, and the relative distances along each. */
+const PROBES = 8;
+const PROBE_RADII = [1e-2, 1e-1, 1];
 
 /** Moves the iterate off a saddle point, and returns whether it did. */
 export function leaveSaddle(context: Context): boolean {
@@ -38,6 +45,32 @@ export function leaveSaddle(context: Context): boolean {
     if (iterate.refresh() && lagrangian() - before < (PROMISE_KEPT * found.curvature * step * step) / 2) return true;
   }
   iterate.moveTo(saddle);
+  return false;
+}
+
+/** Moves the iterate from a stationary start to a lower point nearby, and returns whether it found one. */
+export function leaveFlatStart(iterate: Iterate): boolean {
+  const { problem } = iterate;
+  const { n, m } = problem;
+  const [start, lowest] = [new Point(n, m), new Point(n, m)];
+  start.copy(iterate);
+  const toBeat = iterate.objective - ROUNDING * Math.abs(iterate.objective);
+  const [trial, c] = [new Float64Array(n), new Float64Array(m)];
+  for (let probe = 1; probe <= PROBES; probe++) {
+    let least = toBeat;
+    for (const radius of PROBE_RADII) {
+      // Each direction is followed by its opposite.
+      const random = awayFromZero(randomSigned(Math.ceil(probe / 2)));
+      nearbyPoint(problem, start.x, radius, probe % 2 ? random : () => -random(), trial);
+      const value = problem.values(trial, c);
+      if (!(value < least)) break;
+      lowest.x.set(trial);
+      least = value;
+    }
+    if (least === toBeat) continue;
+    if (iterate.moveTo(lowest)) return true;
+    iterate.moveTo(start);
+  }
   return false;
 }
 

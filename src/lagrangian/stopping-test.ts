@@ -6,8 +6,9 @@
  *
  * A huge gradient at the start makes w_f tiny and (10.6) empty, so two unscaled measures must also be at most
  * 100·εopt·max(1, ‖∇f‖) at x itself: the projected gradient, and each multiplier times its distance (up to 1) from the
- * limit that it belongs to.
+ * limit that it belongs to. A steep row turns even a tiny multiplier into a force, so none may push from afar.
  */
+import { rowNorm } from '../linalg/sparse.js';
 import { clamp, normInf } from '../linalg/vector.js';
 import type { Factors, ScaledProblem } from '../problem/scaling.js';
 import type { Iterate } from './iterate.js';
@@ -18,6 +19,8 @@ export const ACCEPTABLE = 1e-6;
 
 /** Next to a pole such as ln x at 0 the gradient is huge too, so the gain at the bounds is held to this share of f. */
 const SETTLED = 1e-3;
+/** The share of max(1, ‖∇f‖) with which a row may push while x is far from its limit. */
+const DISTANT_PUSH = 1e-3;
 
 export interface Tolerances {
   readonly feasibility: number;
@@ -91,7 +94,22 @@ export class StoppingTest {
       (settled &&
         this.relativeViolation <= Math.max(ACCEPTABLE, feasibility) &&
         relativeKkt <= Math.max(ACCEPTABLE, optimality));
+    if (this.acceptable && this.guarded) {
+      const allowedPush = Math.max(DISTANT_PUSH, margin) * gradientSize * working;
+      if (this.pushesFromAfar(iterate, allowedPush)) this.solved = this.acceptable = false;
+    }
     return this;
+  }
+
+  /** Whether some row's force |λ|·‖∇c‖, times the distance (up to 1) from x to its limit, exceeds `allowed`. */
+  private pushesFromAfar({ c, multipliers, jacobian }: Iterate, allowed: number): boolean {
+    const { rowLower, rowUpper } = this.problem;
+    for (let j = 0; jacobian && j < c.length; j++) {
+      const size = Math.abs(multipliers[j]);
+      const room = multipliers[j] > 0 ? rowUpper[j] - c[j] : c[j] - rowLower[j];
+      if (rowLower[j] < rowUpper[j] && size * room > allowed && size * rowNorm(jacobian, j) > allowed) return true;
+    }
+    return false;
   }
 
   /** Returns the largest product of a bound's multiplier and its distance. */

@@ -5,11 +5,13 @@ import type { Context } from './context.js';
 import { seekFeasibility } from './feasibility.js';
 import { Point } from './iterate.js';
 import { OuterLoop, traceOuter } from './outer-loop.js';
-import { leaveSaddle } from './saddle.js';
+import { leaveFlatStart, leaveSaddle } from './saddle.js';
 import { secondDescentSteps } from './second-descent.js';
 import type { Ending } from './trace.js';
 
 const MOST_SADDLES = 3;
+/** Up to this many variables and rows, one more factorisation costs next to nothing. */
+const LARGEST_ALWAYS_CHECKED = 100;
 /** A descent from a saddle point may take this many steps, and twice those that led there. */
 const STEPS_FROM_SADDLE = 100;
 const WARM_MU = 1e-4;
@@ -82,16 +84,26 @@ function descendAgain(context: Context, start: Point): Ending {
 }
 
 function leaveSaddles(context: Context, start: Point): void {
-  const { iterate, monitor, prepared, solver } = context;
-  for (let saddles = 0; saddles < MOST_SADDLES && prepared.factorizable; saddles++) {
-    // A last factorisation that needed no shift has already shown that the curvature is right.
-    if ((solver.factorizations > 0 && solver.shift === 0) || !leaveSaddle(context)) return;
+  const { iterate, monitor } = context;
+  for (let saddles = 0; saddles < MOST_SADDLES; saddles++) {
+    const left =
+      (isCurvatureInDoubt(context) && leaveSaddle(context)) || (monitor.steps === 0 && leaveFlatStart(iterate));
+    if (!left) return;
     const saddle = monitor.bestObjective;
+    monitor.leavingSaddle = true;
     const ending = monitor.descend(STEPS_FROM_SADDLE + 2 * monitor.steps, () =>
       iterate.problem.m === 0 ? solveInBox(context) : descend(context, start, true),
     );
+    monitor.leavingSaddle = false;
     if (ending !== 'solved' || !(monitor.bestObjective < saddle)) return;
   }
+}
+
+/** A last factorisation that needed no shift speaks for the curvature, though it had the step before's multipliers. */
+function isCurvatureInDoubt({ iterate, prepared, solver }: Context): boolean {
+  const { n, m } = iterate.problem;
+  const cheapToCheck = m > 0 && n + m <= LARGEST_ALWAYS_CHECKED && !prepared.warm;
+  return prepared.factorizable && (solver.factorizations === 0 || solver.shift !== 0 || cheapToCheck);
 }
 
 function findFeasiblePoint(context: Context, start: Point): Ending {

@@ -87,3 +87,10 @@ export function multiplySymmetric(lower: SparseMatrix, v: Float64Array, out: Flo
     out[i] = sum;
   }
 }
+
+/** The largest magnitude in a row. */
+export function rowNorm({ rowStart, values }: SparseMatrix, row: number): number {
+  let norm = 0;
+  for (let k = rowStart[row]; k < rowStart[row + 1]; k++) norm = Math.max(norm, Math.abs(values[k]));
+  return norm;
+}

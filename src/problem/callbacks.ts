@@ -1,3 +1,4 @@
+import { firstNonFinite } from '../linalg/vector.js';
 import type { Evaluator } from './evaluator.js';
 import type { Constraints, Problem } from './problem.js';
 import { checkProblemSpelling } from './spelling.js';
@@ -37,6 +38,7 @@ export function callbackEvaluator(problem: Problem): Evaluator {
 
   function objective(x: Float64Array): number {
     const f: unknown = problem.objective(point(x));
+    checkSynchronous(f, 'objective');
     if (typeof f !== 'number') throw new TypeError(`objective must return a number, but returned ${describe(f)}`);
     return f;
   }
@@ -55,6 +57,8 @@ export function callbackEvaluator(problem: Problem): Evaluator {
     rowUpper,
     maximize: problem.maximize,
     values(x, c) {
+      // A step can overflow, and users are promised points inside the bounds.
+      if (firstNonFinite(x) >= 0) return NaN;
       const f = objective(x);
       rows(x, c);
       return f;
@@ -112,12 +116,19 @@ export function copier(length: number): (source: Float64Array) => Float64Array {
   };
 }
 
+function checkSynchronous(returned: unknown, field: string): void {
+  if (!(returned instanceof Promise)) return;
+  // Nobody else holds this promise, so its rejection would end the process.
+  returned.catch(() => {});
+  throw new TypeError(`${field} returned a promise; callbacks must be synchronous`);
+}
+
 /** A callback that returns its answer, or is async, leaves zeros behind, and a zero gradient passes for a solution. */
 function checkFilled(returned: unknown, output: Float64Array | Triplets, field: string): void {
   const isMatrix = output instanceof Triplets;
   if (isMatrix && 0 in output) throw new TypeError(`${field} wrote by index; it must call add(row, column, value)`);
   if (typeof returned !== 'object' || returned === output) return;
-  if (returned instanceof Promise) throw new TypeError(`${field} returned a promise; callbacks must be synchronous`);
+  checkSynchronous(returned, field);
   if (!isArrayLike(returned) || !(isMatrix ? output.isEmpty() : isZero(output))) return;
   if (Array.from(returned).some(isAnswer)) {
     const remedy = isMatrix ? 'call add(row, column, value) on' : 'fill';

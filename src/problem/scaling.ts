@@ -2,7 +2,7 @@
  * The scaled problem (10.4): minimise w_f·f subject to w_j·c_j within the scaled limits. The factors come from the
  * gradients at the start, w = min(1, target / ‖∇‖∞); with target 1 they are (10.5). A maximisation is turned round here.
  */
-import type { SparseMatrix } from '../linalg/sparse.js';
+import { rowNorm, type SparseMatrix } from '../linalg/sparse.js';
 import { clamp, normInf, scale } from '../linalg/vector.js';
 import type { Differentiable } from './evaluator.js';
 
@@ -32,10 +32,7 @@ export function gradientNorms(
   const { n, m } = problem;
   const rows = new Float64Array(m);
   if (jacobian) {
-    const { rowStart, values } = jacobian;
-    for (let j = 0; j < m; j++) {
-      for (let k = rowStart[j]; k < rowStart[j + 1]; k++) rows[j] = Math.max(rows[j], Math.abs(values[k]));
-    }
+    for (let j = 0; j < m; j++) rows[j] = rowNorm(jacobian, j);
   } else if (m <= MOST_ROWS_BY_PRODUCTS) {
     const [unit, row] = [new Float64Array(m), new Float64Array(n)];
     for (let j = 0; j < m; j++) {

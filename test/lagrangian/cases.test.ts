@@ -115,6 +115,28 @@ describe.each(['second', 'none', 'first', 'products'] as const)('derivatives: %s
     expect(Math.abs(result.x[0])).toBeLessThanOrEqual(1e-4);
   });
 
+  test.each<[Statement, number]>([
+    [{ maximize: 'x*y*z', rows: ['x + 2*y + 2*z <= 72'], lower: 0, start: [0, 0, 0] }, 3456],
+    [{ maximize: 'x^2*y', rows: ['x^2 + x*y <= 12'], lower: 0, start: [0, 0] }, 16],
+    [{ minimize: 'x*y', lower: [0, -3], upper: [3, 0], start: [0, 0] }, -9],
+    [{ minimize: '5 + x^3', lower: -1, upper: 1, start: [0] }, 4],
+    [{ minimize: 'x^4', start: [0] }, 0],
+  ])('a flat start is a solution only if nothing near it is better %#', (statement, objective) => {
+    expectNear([solved(statement).objective], [objective]);
+  });
+
+  test.each(['x^2', 'x^3'])('a stationary start does not hide that %s is unbounded', (maximize) => {
+    expect(run({ maximize, start: [0] }).status).toBe('unbounded');
+  });
+
+  test.each([48.2, 100])('a steep row that is far from its limit does not hold x at %d', (start) => {
+    solved({ minimize: 'x + y^2', rows: ['exp(x) >= 5'], start: [start, 0] }, [Math.log(5), 0]);
+  });
+
+  test('a row that is violated and flat far away does not make the problem unbounded', () => {
+    expect(run({ minimize: 'x + y^2', rows: ['exp(x) >= 1e-5'], start: [-8.67, 0] }).status).not.toBe('unbounded');
+  });
+
   test('complementarity', () => {
     const result = solved({ minimize: '(x - 1)^2 + (y - 1)^2', rows: ['x*y == 0'], lower: 0, start: [1, 0.5] });
     expectNear([result.objective], [1]);
@@ -192,6 +214,13 @@ describe.each(['second', 'none', 'first', 'products'] as const)('derivatives: %s
     const steps = ({ iterations }: typeof cold) => iterations.inner + iterations.acceleration;
     expect(steps(warm)).toBeLessThan(steps(cold));
   });
+});
+
+test.each([0.1672, 1.0274])('a maximum along xy = %d is left, though no Newton step needed a shift', (product) => {
+  for (const level of ['second', 'none'] as const) {
+    const statement = { minimize: '(x - 3)^2 + (y - 3)^2', rows: [`x*y == ${product}`], start: [0, 0] };
+    expectNear([solveWith(build(statement, level)).objective], [9 - 2 * product]);
+  }
 });
 
 test.each([
