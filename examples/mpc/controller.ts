@@ -2,7 +2,7 @@
 import { type Result, solve, type WarmStart } from 'auglag';
 import { advance, HORIZON, PER_STEP, planner, type State } from './oscillator.js';
 
-export const INITIAL_STATE: State = { position: -2, velocity: 4 };
+const INITIAL_STATE: State = { position: -2, velocity: 4 };
 
 export interface Tick {
   readonly time: number;

@@ -3,7 +3,7 @@ import { checkDerivatives } from '../problem/check-derivatives.js';
 import { UndefinedFunction } from '../problem/defined-start.js';
 import type { Evaluator } from '../problem/evaluator.js';
 import { lacksJacobian } from '../problem/first-differences.js';
-import { createMeter, type Meter, metered } from '../problem/metered.js';
+import { createMeter, evaluationsOf, type Meter, metered } from '../problem/metered.js';
 import { finiteVector } from '../problem/validate.js';
 import { type Answer, answerAt, valuesAt } from './answer.js';
 import { Clock, Halt } from './clock.js';
@@ -123,7 +123,7 @@ function assemble(
   given: Evaluator,
   settings: Settings,
   { ending, answer, acceptable, fault, context }: Outcome & { fault?: string; context?: Context },
-  { calls, seconds: evaluation }: Meter,
+  meter: Meter,
   { seconds }: Clock,
 ): Result {
   const { x, objective, multipliers, boundMultipliers, infeasibility, optimality, violations } = answer;
@@ -131,7 +131,7 @@ function assemble(
   const feasible = infeasibility <= settings.feasibilityTolerance;
   const linearAlgebra = solvers.reduce((sum, solver) => sum + solver.seconds, 0);
   const iterations = context?.monitor.iterations ?? { outer: 0, inner: 0, acceleration: 0 };
-  const { values, ...single } = calls;
+  const evaluation = meter.seconds;
   return {
     status: ending === 'penalty-limit' || ending === 'imprecise' ? 'stalled' : ending,
     message: messageFor(ending, given, {
@@ -154,11 +154,7 @@ function assemble(
     infeasibility,
     optimality,
     iterations,
-    evaluations: {
-      ...single,
-      objective: values + single.objective,
-      constraints: given.m > 0 ? values + single.constraints : 0,
-    },
+    evaluations: evaluationsOf(meter, given.m),
     linearSolver: solvers.findLast((solver) => solver.backend !== 'none')?.backend ?? 'none',
     seconds,
     timing: { evaluation, linearAlgebra, method: Math.max(0, seconds - evaluation - linearAlgebra) },

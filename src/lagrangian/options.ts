@@ -138,13 +138,20 @@ export interface Settings
   book?: BookSettings;
 }
 
-export function resolveOptions(options: SolveOptions = {}): Settings {
+/** Requires an object with no options but the `known` ones. */
+export function checkOptionNames(options: unknown, known: readonly string[]): void {
   checkObject(options, 'options');
   for (const name of Object.keys(options)) {
-    if (Object.hasOwn(OPTIONS, name)) continue;
-    const meant = fieldCalled(name, OPTION_SYNONYMS) ?? nearest(name.replaceAll('_', ''), Object.keys(OPTIONS));
+    if (known.includes(name)) continue;
+    if (name === 'signal') throw new TypeError('Option signal needs solveAsync, since solve blocks the event loop.');
+    const synonym = fieldCalled(name, OPTION_SYNONYMS);
+    const meant = synonym && known.includes(synonym) ? synonym : nearest(name.replaceAll('_', ''), known);
     throw new TypeError(`Unknown option ${describe(name)}; did you mean "${meant}"?`);
   }
+}
+
+export function resolveOptions(options: SolveOptions = {}): Settings {
+  checkOptionNames(options, Object.keys(OPTIONS));
   const settings: Settings = { ...DEFAULTS };
   for (const [name, { kind }] of Object.entries(OPTIONS)) {
     const value: unknown = Reflect.get(options, name);

@@ -24,6 +24,11 @@ export function createMeter(): Meter {
   };
 }
 
+/** The calls as a user counts them, in a problem with m rows. */
+export function evaluationsOf({ calls: { values, ...single } }: Meter, m: number): Omit<Meter['calls'], 'values'> {
+  return { ...single, objective: values + single.objective, constraints: m > 0 ? values + single.constraints : 0 };
+}
+
 /** An evaluator's fields as a plain object, whatever built it, so that wrappers can spread it. */
 function shapeOf(inner: Evaluator): Omit<Evaluator, 'values'> {
   const { n, m, start, lower, upper, rowLower, rowUpper, maximize, startMultipliers, linearRows } = inner;

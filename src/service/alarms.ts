@@ -1,5 +1,5 @@
 /** Waiting for a signal or a deadline. Each function returns the one that cancels its wait. */
-import { now } from './task.js';
+import { now, type Stop, type Terms } from './task.js';
 
 /** `setTimeout` fires at once when given more. */
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
@@ -30,4 +30,10 @@ export function onDeadline(deadline: number, callback: () => void): () => void {
   };
   let timer = arm();
   return () => clearTimeout(timer);
+}
+
+/** Waits for both of a task's ways to be stopped. */
+export function onStop({ signal, deadline }: Terms, callback: (stop: Stop) => void): () => void {
+  const disarms = [onAbort(signal, () => callback('aborted')), onDeadline(deadline, () => callback('time-limit'))];
+  return () => disarms.forEach((disarm) => disarm());
 }

@@ -31,12 +31,15 @@ export interface CapturedJob<Source = Task['source']> {
 export function captureJob(job: Job): CapturedJob {
   const model = asModel(job);
   if (model) return captureModel(model, packModel);
-  if (typeof job === 'object' && job !== null && 'module' in job) return captureModule(job);
-  throw new TypeError(
-    typeof job === 'object' && job !== null && 'objective' in job
-      ? 'Callbacks cannot be sent to another thread. Export a function that returns this problem from a module, and pass { module, data }.'
-      : `A job must be a Model or { module, data }, but is ${describe(job)}`,
-  );
+  const fields: Record<string, unknown> = Object(job);
+  if ('module' in fields) return captureModule(job as ModuleJob);
+  if (typeof fields.objective === 'function') {
+    throw new TypeError(
+      'Callbacks cannot be sent to another thread. Export a function that returns this problem from a module, and pass { module, data }.',
+    );
+  }
+  const hint = 'format' in fields ? ". Read a model's JSON with Model.fromJSON." : '';
+  throw new TypeError(`A job must be a Model or { module, data }, but is ${describe(job)}${hint}`);
 }
 
 type Encoder = (formulation: Formulation) => ModelJSON | string;

@@ -1,5 +1,5 @@
 /** Solves one job from many starts, on whatever runs tasks. */
-import { checkKeys, finiteVector } from '../problem/validate.js';
+import { finiteVector } from '../problem/validate.js';
 import { onAbort } from './alarms.js';
 import type { CapturedJob } from './job.js';
 import { Minima, type MultistartResult } from './minima.js';
@@ -30,8 +30,9 @@ export async function runMultistart(
   lanes: number,
   run: (task: Task) => Promise<Outcome>,
 ): Promise<MultistartResult> {
-  checkKeys(given, 'options', KEYS, 'option');
-  const { starts = DEFAULT_STARTS, seed = 0, radius, separation = DEFAULT_SEPARATION, ...rest } = given;
+  if ('warmStart' in Object(given)) throw new TypeError('A multistart takes no warmStart. Put its x among the starts.');
+  const terms = readTerms(given, KEYS);
+  const { starts = DEFAULT_STARTS, seed = 0, radius, separation = DEFAULT_SEPARATION } = given;
   checkCount('seed', seed, 0);
   checkPositive('radius', radius);
   checkPositive('separation', separation);
@@ -40,7 +41,6 @@ export async function runMultistart(
   checkCount('starts', count, 1);
   const startAt = (index: number): Start | undefined =>
     points?.[index] ?? (index === 0 ? undefined : { seed, index, radius });
-  const terms = readTerms(rest);
 
   const controller = new AbortController();
   const { signal } = controller;

@@ -1,5 +1,6 @@
-import { OPTIONS, resolveOptions, type SolveOptions } from '../lagrangian/options.js';
-import { checkKeys, describe, finiteVector } from '../problem/validate.js';
+import { AsyncResource } from 'node:async_hooks';
+import { checkOptionNames, OPTIONS, resolveOptions, type SolveOptions } from '../lagrangian/options.js';
+import { describe, finiteVector } from '../problem/validate.js';
 import { now, type PlainOptions, type Terms } from './task.js';
 
 /** The options of `solve`. Here `timeLimit` counts from the call, so it covers the wait for a thread. */
@@ -12,12 +13,15 @@ export interface AsyncOptions extends SolveOptions {
 export const ASYNC_OPTIONS = [...Object.keys(OPTIONS), 'signal'];
 
 /** @internal Checks the options and copies them, so that later changes do not reach a waiting job. */
-export function readTerms(given: AsyncOptions): Terms {
-  checkKeys(given, 'options', ASYNC_OPTIONS, 'option');
-  const { signal, ...solveOptions } = given;
+export function readTerms(given: AsyncOptions, known: readonly string[] = ASYNC_OPTIONS): Terms {
+  checkOptionNames(given, known);
+  const { signal } = given;
   if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
     throw new TypeError(`Option signal must be an AbortSignal, but is ${describe(signal)}`);
   }
+  // By name, as `solve` reads them: a spread would drop those that are inherited.
+  const entries = Object.keys(OPTIONS).map((name): [string, unknown] => [name, Reflect.get(given, name)]);
+  const solveOptions: SolveOptions = Object.fromEntries(entries.filter(([, value]) => value !== undefined));
   const { timeLimit } = resolveOptions(solveOptions);
   const { onIteration, log, warmStart, ...rest } = solveOptions;
   const options: PlainOptions = rest;
@@ -29,7 +33,13 @@ export function readTerms(given: AsyncOptions): Terms {
     };
   }
   const deadline = now() + 1000 * timeLimit;
-  return { options, deadline, signal, onIteration, log: log === true ? console.log : log || undefined };
+  const write = log === true ? console.log : log || undefined;
+  return { options, deadline, signal, onIteration: inThisContext(onIteration), log: inThisContext(write) };
+}
+
+/** Otherwise a listener would see the `AsyncLocalStorage` of whichever request happened to start its thread. */
+function inThisContext<T>(listener: ((value: T) => unknown) | undefined): typeof listener {
+  return listener && AsyncResource.bind(listener);
 }
 
 /** @internal Requires a whole number from `least` on, or undefined. */

@@ -1,4 +1,3 @@
-import { availableParallelism } from 'node:os';
 import type { ModelResult } from '../model/result.js';
 import { checkKeys } from '../problem/validate.js';
 import { Admission, DEFAULT_MAX_QUEUE } from './admission.js';
@@ -6,7 +5,7 @@ import { captureJob, type Job } from './job.js';
 import type { MultistartResult } from './minima.js';
 import { type MultistartOptions, runMultistart } from './multistart.js';
 import { type AsyncOptions, checkCount, readTerms } from './options.js';
-import { LEAST_HEAP_MB, Scheduler } from './scheduler.js';
+import { Scheduler } from './scheduler.js';
 
 export interface PoolOptions {
   /** The most threads. Each starts when it is first needed. Default: one for each processor. */
@@ -24,12 +23,10 @@ export class SolverPool {
 
   constructor(options: PoolOptions = {}) {
     checkKeys(options, 'options', ['workers', 'maxQueue', 'maxHeapMb'], 'option');
-    const { workers = availableParallelism(), maxQueue = DEFAULT_MAX_QUEUE, maxHeapMb } = options;
-    checkCount('workers', workers, 1);
+    const { maxQueue = DEFAULT_MAX_QUEUE } = options;
     checkCount('maxQueue', maxQueue, 0, Infinity);
-    checkCount('maxHeapMb', maxHeapMb, LEAST_HEAP_MB);
-    this.#scheduler = new Scheduler(workers, maxHeapMb);
-    this.#admission = new Admission('pool', workers + maxQueue);
+    this.#scheduler = new Scheduler(options);
+    this.#admission = new Admission('pool', this.#scheduler.size + maxQueue);
   }
 
   /** The jobs that are running or waiting. A multistart counts as one. */

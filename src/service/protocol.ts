@@ -1,7 +1,7 @@
 /** The messages between a pool and one of its threads. */
 import type { Iteration, Result } from '../lagrangian/result.js';
 import type { ModelJSON } from '../model/json.js';
-import type { PackedError } from './errors.js';
+import type { PackedError } from './packed-error.js';
 import type { ModelSource, ModuleSource, Task } from './task.js';
 
 /** `json` is left out if the thread has the model. The thread first drops the models listed in `forget`. */

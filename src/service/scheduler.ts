@@ -2,14 +2,16 @@
  * Hands tasks to threads, first come first served. General-purpose pools stop a task by ending its thread at once, and
  * do not know what a thread holds; here a stopped solve returns its best point, and a model goes where it is compiled.
  */
-import { onAbort, onDeadline } from './alarms.js';
+import { availableParallelism } from 'node:os';
+import { onStop } from './alarms.js';
 import { messageOf, ServiceError } from './errors.js';
-import { now, type Outcome, type Task } from './task.js';
+import { checkCount } from './options.js';
+import { dueStop, now, type Outcome, type Stop, type Task } from './task.js';
 import { Thread, type ThreadOwner, type Ticket } from './thread.js';
-import { type Stop, unstarted } from './unfinished.js';
+import { unstarted } from './unfinished.js';
 
 /** A heap that runs out while its thread is being set up can take the process with it. */
-export const LEAST_HEAP_MB = 16;
+const LEAST_HEAP_MB = 16;
 
 export class Scheduler {
   readonly size: number;
@@ -31,22 +33,23 @@ export class Scheduler {
     },
   };
 
-  constructor(size: number, maxHeapMb?: number) {
-    this.size = size;
+  /** It checks the options, and starts no thread yet. */
+  constructor({ workers = availableParallelism(), maxHeapMb }: { workers?: number; maxHeapMb?: number }) {
+    checkCount('workers', workers, 1);
+    checkCount('maxHeapMb', maxHeapMb, LEAST_HEAP_MB);
+    this.size = workers;
     this.#maxHeapMb = maxHeapMb;
   }
 
   run(task: Task): Promise<Outcome> {
-    if (task.signal?.aborted) return Promise.resolve(unstarted('aborted', task.options));
+    const due = dueStop(task);
+    if (due) return Promise.resolve(unstarted(due, task.options));
     return new Promise((resolve, reject) => {
-      const disarms = [
-        onAbort(task.signal, () => this.#stop(ticket, 'aborted')),
-        onDeadline(task.deadline, () => this.#stop(ticket, 'time-limit')),
-      ];
+      const disarm = onStop(task, (stop) => this.#stop(ticket, stop));
       const disarming =
         <T>(settle: (value: T) => void) =>
         (value: T): void => {
-          for (const disarm of disarms) disarm();
+          disarm();
           settle(value);
         };
       const ticket: Ticket = { task, resolve: disarming(resolve), reject: disarming(reject) };

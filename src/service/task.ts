@@ -23,6 +23,8 @@ export interface ModuleSource {
 /** The options that are data. */
 export type PlainOptions = Omit<SolveOptions, 'onIteration' | 'log'>;
 
+export type Stop = 'aborted' | 'time-limit';
+
 /** How a solve is to run. */
 export interface Terms {
   readonly options: PlainOptions;
@@ -50,4 +52,9 @@ export interface Outcome {
 /** Milliseconds, on a clock that all threads share. */
 export function now(): number {
   return Number(process.hrtime.bigint()) / 1e6;
+}
+
+/** What has already stopped a task, if anything has. */
+export function dueStop({ signal, deadline }: Terms): Stop | undefined {
+  return signal?.aborted ? 'aborted' : now() >= deadline ? 'time-limit' : undefined;
 }

@@ -2,11 +2,12 @@
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import type { ModelJSON } from '../model/json.js';
 import { Blackboard } from './blackboard.js';
-import { messageOf, ServiceError, unpackError } from './errors.js';
+import { messageOf, ServiceError } from './errors.js';
 import { KeptModels } from './kept-models.js';
+import { unpackError } from './packed-error.js';
 import type { Order, Report } from './protocol.js';
-import { now, type Outcome, type Task } from './task.js';
-import { type Stop, unfinished } from './unfinished.js';
+import { now, type Outcome, type Stop, type Task } from './task.js';
+import { unfinished } from './unfinished.js';
 
 /** A stopped solve has this long to return by itself. */
 const GRACE_MS = 200;
@@ -130,7 +131,8 @@ export class Thread {
         run.model = report.model;
         return;
       case 'iteration':
-        this.#tell(run, () => onIteration?.(report.iteration) === false && this.stop('aborted'));
+        // No cut-off is set, so that the result is that of `solve` however long the last evaluation takes.
+        this.#tell(run, () => onIteration?.(report.iteration) === false && this.#blackboard.stop());
         return this.#blackboard.reply();
       case 'log':
         return this.#tell(run, () => log?.(report.line));

@@ -1,10 +1,9 @@
 /** Results of solves that could not describe themselves: never started, or cut off with their thread. */
 import { resolveOptions } from '../lagrangian/options.js';
 import type { Result } from '../lagrangian/result.js';
+import { createMeter, evaluationsOf } from '../problem/metered.js';
 import type { BestPoint } from './blackboard.js';
-import type { Outcome, PlainOptions } from './task.js';
-
-export type Stop = 'aborted' | 'time-limit';
+import type { Outcome, PlainOptions, Stop } from './task.js';
 
 /** How the solver's message begins. */
 export function headline(stop: Stop, { timeLimit }: PlainOptions): string {
@@ -33,15 +32,7 @@ export function unfinished(status: Stop, options: PlainOptions, seconds: number,
     infeasibility,
     optimality: NaN,
     iterations: best?.iterations ?? { outer: 0, inner: 0, acceleration: 0 },
-    evaluations: {
-      objective: 0,
-      constraints: 0,
-      gradient: 0,
-      jacobian: 0,
-      jacobianProduct: 0,
-      hessian: 0,
-      hessianProduct: 0,
-    },
+    evaluations: evaluationsOf(createMeter(), 0),
     linearSolver: 'none',
     seconds,
     timing: { evaluation: 0, linearAlgebra: 0, method: seconds },

@@ -8,7 +8,7 @@ import type { Problem } from '../problem/problem.js';
 import { run } from '../solve.js';
 import { Blackboard } from './blackboard.js';
 import { buildFromModule, buildModel, type Shape, shapeOf, startingAt } from './build-problem.js';
-import { packError } from './errors.js';
+import { packError } from './packed-error.js';
 import type { Order, Report } from './protocol.js';
 import { startingPoint } from './starts.js';
 import { now } from './task.js';

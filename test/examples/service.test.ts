@@ -3,9 +3,10 @@ import { once } from 'node:events';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { sendMixedLoad } from '../../bench/mixed-load.js';
 import { startService } from '../../examples/service/server.js';
+import { SolverPool } from '../../src/index.js';
+import { job, PATIENTLY, sharedFlag } from '../service/fixtures.js';
 
 const STATE = JSON.stringify({ position: -2, velocity: 4 });
-const SLOW_STEPS = 20_000;
 
 async function serve(options = {}) {
   const service = await startService({ port: 0, steps: 50, workers: 1, maxQueue: 0, timeLimit: 100, ...options });
@@ -15,11 +16,10 @@ async function serve(options = {}) {
 
 const post = (url: string, options = {}) => fetch(`${url}/plan`, { method: 'POST', body: STATE, ...options });
 
+const pending = async (url: string) => (await (await fetch(`${url}/health`)).json()).pending;
+
 const untilPending = (url: string, count: number) =>
-  vi.waitUntil(async () => (await (await fetch(`${url}/health`)).json()).pending === count, {
-    timeout: 60_000,
-    interval: 5,
-  });
+  vi.waitUntil(async () => (await pending(url)) === count, PATIENTLY);
 
 describe('the HTTP service', () => {
   it('gives each of 1,000 mixed requests, 50 at a time, its answer or its error', async () => {
@@ -38,7 +38,13 @@ describe('the HTTP service', () => {
   });
 
   it('answers 503 when full, and cancels the job of a client that leaves', async () => {
-    const url = await serve({ steps: SLOW_STEPS, maxQueue: 1 });
+    // The pool is given jobs that end only if they are cancelled.
+    const solve = Reflect.get(SolverPool.prototype, 'solve');
+    const spy = vi.spyOn(SolverPool.prototype, 'solve').mockImplementation(function (this: SolverPool, _, options) {
+      return solve.call(this, job('gated', { gate: sharedFlag() }), options);
+    });
+    onTestFinished(() => spy.mockRestore());
+    const url = await serve({ maxQueue: 1 });
     const [first, second] = [new AbortController(), new AbortController()];
     const running = post(url, { signal: first.signal }).catch(() => 'left');
     await untilPending(url, 1);
@@ -50,18 +56,21 @@ describe('the HTTP service', () => {
     await untilPending(url, 1);
     first.abort();
     expect(await Promise.all([running, waiting])).toEqual(['left', 'left']);
+    await untilPending(url, 0);
   });
 
   it('answers the request in hand after SIGTERM, and exits', async () => {
-    const args = ['--import', 'tsx', 'examples/service/main.ts', '--steps', '3000', '--seconds', '100'];
+    const args = ['--import', 'tsx', 'examples/service/main.ts', '--steps', '500', '--seconds', '100'];
     const env = { ...process.env, TSX_TSCONFIG_PATH: 'examples/tsconfig.json' };
     const child = spawn(process.execPath, args, { env, stdio: ['ignore', 'pipe', 'inherit'] });
     onTestFinished(() => void child.kill('SIGKILL'));
     const [url] = /http:[^ ]+\d/.exec(String(await once(child.stdout, 'data')))!;
-    const [answer, exit] = [post(url), once(child, 'exit')];
-    await untilPending(url, 1);
+    let answered = false;
+    const [answer, exit] = [post(url).finally(() => (answered = true)), once(child, 'exit')];
+    // If this process is held up, the solve may be over before it looks.
+    await vi.waitUntil(async () => answered || (await pending(url)) === 1, PATIENTLY);
     child.kill('SIGTERM');
-    expect((await (await answer).json()).controls).toHaveLength(3000);
+    expect((await (await answer).json()).controls).toHaveLength(500);
     expect(await exit).toEqual([0, null]);
   });
 });

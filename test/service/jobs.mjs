@@ -49,6 +49,15 @@ const JOBS = {
     after(2, () => {
       throw Object.assign(new RangeError('no such tariff'), { code: 'E_TARIFF', retry() {} });
     }),
+  throwNested: () =>
+    after(0, () => {
+      const cause = new AggregateError([new DOMException('late', 'TimeoutError')], 'all failed');
+      const error = new Error('no prices', { cause: Object.assign(cause, { code: 'E_PRICES' }) });
+      throw Object.defineProperties(error, {
+        self: { enumerable: true, value: error },
+        unreadable: { enumerable: true, get: () => JSON.parse('{') },
+      });
+    }),
   exit: () => after(2, () => process.exit(7)),
   hoard: () =>
     after(2, () => {

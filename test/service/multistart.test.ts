@@ -86,6 +86,7 @@ describe('multistart', () => {
     [himmelblau(), { starts: [[1]] }, /must have length 2/],
     [himmelblau(), { seed: 0.5 }, /seed/],
     [himmelblau(), { start: 3 }, /did you mean "starts"/],
+    [himmelblau(), { warmStart: { x: [1, 1] } }, /takes no warmStart/],
     [job('throw'), {}, /no such tariff/],
   ])('rejects bad input %#', async (bad, options, message) => {
     await expect(one.multistart(bad, options as never)).rejects.toThrow(message);

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { getEventListeners } from 'node:events';
 import { relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -9,7 +10,8 @@ import { bits, chain, job, open, PATIENTLY, projection, sharedFlag } from './fix
 import build from './jobs.mjs';
 
 const pool = new SolverPool({ workers: 1 });
-afterAll(() => pool.close());
+const small = new SolverPool({ workers: 1, maxHeapMb: 48 });
+afterAll(() => Promise.all([pool.close(), small.close()]));
 
 describe('the result', () => {
   it('is that of solve(), with value() and multiplier()', async () => {
@@ -73,6 +75,10 @@ describe('the result', () => {
     expect(results[0].value(target)).toBe(3);
   });
 
+  it('heeds inherited options', async () => {
+    expect((await pool.solve(chain(20), Object.create({ maxIterations: 1 }))).status).toBe('iteration-limit');
+  });
+
   it('uses names that were given after an earlier solve', async () => {
     const { model, x } = projection();
     const far = model.subjectTo`${x} >= 2`;
@@ -103,6 +109,18 @@ describe('progress', () => {
     expect(result.status).toBe('aborted');
     expect(bits(result)).toEqual(bits(solve(model, watch(here))));
     expect(there).toEqual(here);
+  });
+
+  it("calls listeners in their own request's context", async () => {
+    const request = new AsyncLocalStorage<string>();
+    const seen = new Set<string>();
+    await Promise.all(
+      ['a', 'b'].map((name) => {
+        const listener = () => seen.add(name + request.getStore());
+        return request.run(name, () => pool.solve(projection().model, { onIteration: listener, log: listener }));
+      }),
+    );
+    expect([...seen]).toEqual(['aa', 'bb']);
   });
 
   it('passes on the log', async () => {
@@ -194,15 +212,17 @@ describe('failures', () => {
       'throw',
       { name: 'RangeError', message: 'no such tariff', code: 'E_TARIFF', stack: expect.stringMatching(/jobs/) },
     ],
+    [
+      'throwNested',
+      { message: 'no prices', cause: { code: 'E_PRICES', errors: [{ name: 'TimeoutError', code: 23 }] } },
+    ],
     ['exit', { code: 'worker-failed', message: expect.stringMatching(/code 7/) }],
     ['hoard', { code: 'worker-failed', cause: { code: 'ERR_WORKER_OUT_OF_MEMORY' } }],
     ['nothing', { name: 'TypeError', message: expect.stringMatching(/returned undefined/) }],
   ])('%s fails that job alone', async (kind, error) => {
-    const small = new SolverPool({ workers: 1, maxHeapMb: 48 });
     const [failing, next] = [small.solve(job(kind)), small.solve(projection().model)];
     await expect(failing).rejects.toMatchObject(error);
     expect((await next).status).toBe('solved');
-    await small.close();
   });
 
   it('does not blame a job for what the one before left behind', async () => {
@@ -213,17 +233,23 @@ describe('failures', () => {
   it.each([
     [{ start: [0], objective: () => 0 }, {}, /Callbacks cannot be sent/],
     [null, {}, /must be a Model or/],
+    [projection().model.toJSON(), {}, /Model.fromJSON/],
     [{ module: 3 }, {}, /path or a URL/],
     [{ module: 'no-such-file.mjs' }, {}, /Cannot find module/],
     [{ module: 'a.mjs', date: 1 }, {}, /did you mean "data"/],
     [{ module: 'a.mjs', data: () => 0 }, {}, /data cannot be sent/],
     [new Model(), { singal: 1 }, /did you mean "signal"/],
+    [new Model(), { tol: 1 }, /did you mean "optimalityTolerance"/],
     [new Model(), { signal: new AbortController() }, /must be an AbortSignal/],
     [new Model(), { timeLimit: -1 }, /timeLimit/],
     [projection().model, { warmStart: { x: [1] } }, /must have length 2/],
   ])('names bad input %#', async (bad, options, message) => {
     await expect(pool.solve(bad as never, options as never)).rejects.toThrow(message);
     expect(pool.pending).toBe(0);
+  });
+
+  it('tells where a signal belongs', () => {
+    expect(() => solve(new Model(), { signal: AbortSignal.abort() } as never)).toThrow(/needs solveAsync/);
   });
 
   it.each([{ workers: 0 }, { workers: 1.5 }, { maxQueue: -1 }, { maxHeapMb: '1' }, { worker: 1 }])(

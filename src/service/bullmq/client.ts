@@ -2,10 +2,10 @@
 import { randomUUID } from 'node:crypto';
 import { Queue, QueueEvents } from 'bullmq';
 import type { Redis } from 'ioredis';
-import { onAbort, onDeadline } from '../alarms.js';
+import { onStop } from '../alarms.js';
 import { messageOf, ServiceError } from '../errors.js';
-import { now, type Outcome, type Task } from '../task.js';
-import { headline, type Stop, unstarted } from '../unfinished.js';
+import { dueStop, now, type Outcome, type Stop, type Task } from '../task.js';
+import { headline, unstarted } from '../unfinished.js';
 import { connect, type ConnectionOptions } from './connection.js';
 import { decodeReply, encodeRequest, type JobData, KEEP_SECONDS, replyKey, type Request, stopKey } from './wire.js';
 
@@ -58,8 +58,9 @@ export class Client {
   }
 
   async run(task: Task & Request): Promise<Outcome> {
-    const { signal, deadline, options } = task;
-    if (signal?.aborted || now() >= deadline) return unstarted(signal?.aborted ? 'aborted' : 'time-limit', options);
+    const { options } = task;
+    const due = dueStop(task);
+    if (due) return unstarted(due, options);
     const data = encodeRequest(task, this.#options.maxBytes);
     if (this.#redis.status !== 'ready') throw new ServiceError('unavailable', 'Redis is out of reach.');
 
@@ -87,7 +88,7 @@ export class Client {
       }, STOP_PATIENCE_MS);
       adding.then(() => this.#withdraw(id)).then((withdrawn) => withdrawn && waiter.resolve(outcome), ignore);
     };
-    const disarms = [onAbort(signal, () => stop('aborted')), onDeadline(deadline, () => stop('time-limit'))];
+    const disarm = onStop(task, stop);
     try {
       const outcome = await reply;
       const { result } = outcome;
@@ -99,7 +100,7 @@ export class Client {
     } finally {
       this.#waiters.delete(id);
       clearTimeout(patience);
-      for (const disarm of disarms) disarm();
+      disarm();
     }
   }
 

@@ -1,14 +1,16 @@
+import type { Formulation } from '../../model/formulation.js';
 import { encodeModel } from '../../model/json.js';
 import { asModel, type Model } from '../../model/model.js';
 import type { ModelResult } from '../../model/result.js';
 import { checkKeys } from '../../problem/validate.js';
-import type { Formulation } from '../../model/formulation.js';
 import { Admission, DEFAULT_MAX_QUEUE } from '../admission.js';
+import { onStop } from '../alarms.js';
 import { type CapturedJob, captureModel } from '../job.js';
 import type { MultistartResult } from '../minima.js';
 import { type MultistartOptions, runMultistart } from '../multistart.js';
 import { type AsyncOptions, checkCount, readTerms } from '../options.js';
-import type { ModelSource, Outcome, Task } from '../task.js';
+import { dueStop, type ModelSource, type Outcome, type Stop, type Task, type Terms } from '../task.js';
+import { unstarted } from '../unfinished.js';
 import { Client } from './client.js';
 import { CONNECTION_KEYS, type ConnectionOptions, readConnection } from './connection.js';
 
@@ -66,16 +68,30 @@ export class SolverQueue {
 
   /** Refuses new jobs, waits for those that were accepted, and disconnects. */
   close(): Promise<void> {
-    return (this.#closed ??= this.#admission.drain().then(async () => (await this.#client)?.close()));
+    return (this.#closed ??= this.#admission.drain().then(() =>
+      this.#client?.then(
+        (client) => client.close(),
+        () => {},
+      ),
+    ));
   }
 
   async #run(task: Omit<Task, 'source'>, source: ModelSource): Promise<Outcome> {
     if (task.onIteration || task.log) throw new TypeError('Options onIteration and log do not work through a queue.');
-    this.#client ??= Client.open(this.#connection).catch((error: unknown) => {
+    const reached = dueStop(task) ?? (await this.#clientOrStop(task));
+    return reached instanceof Client ? reached.run({ ...task, source }) : unstarted(reached, task.options);
+  }
+
+  /** Connecting can take longer than a job may. */
+  #clientOrStop(terms: Terms): Promise<Client | Stop> {
+    const client = (this.#client ??= Client.open(this.#connection).catch((error: unknown) => {
       this.#client = undefined;
       throw error;
+    }));
+    return new Promise((resolve, reject) => {
+      const disarm = onStop(terms, resolve);
+      void client.then(resolve, reject).finally(disarm);
     });
-    return (await this.#client).run({ ...task, source });
   }
 }
 

@@ -6,13 +6,13 @@ import { createHash } from 'node:crypto';
 import { checkKeys, checkObject, describe } from '../../problem/validate.js';
 import { messageOf, ServiceError, type ServiceErrorCode } from '../errors.js';
 import { ASYNC_OPTIONS, checkCount, checkPositive } from '../options.js';
+import { errorType } from '../packed-error.js';
 import type { RandomStart, Start } from '../starts.js';
 import type { ModelSource, Outcome, PlainOptions } from '../task.js';
 
 const VERSION = 1;
 const DATA_OPTIONS = ASYNC_OPTIONS.filter((name) => !['signal', 'onIteration', 'log'].includes(name));
 const BYTES_PER_NUMBER = 16;
-const ERROR_TYPES = [TypeError, RangeError, SyntaxError];
 /** How long Redis keeps what nobody collects. */
 export const KEEP_SECONDS = 3600;
 
@@ -96,7 +96,7 @@ export function decodeReply(text: string): Outcome {
   if (outcome?.result?.x instanceof Float64Array) return { result: outcome.result, maximize: outcome.maximize };
   if (!error) throw new ServiceError('worker-failed', "The worker's reply holds no result.");
   if (error.code) throw new ServiceError(error.code, error.message);
-  throw new (ERROR_TYPES.find(({ name }) => name === error.name) ?? Error)(error.message);
+  throw new (errorType(error.name))(error.message);
 }
 
 /** JSON that keeps every bit: vectors go as base64 (little-endian), and NaN, the infinities and −0 as words. */

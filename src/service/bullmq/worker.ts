@@ -1,13 +1,12 @@
 /** Takes jobs from Redis and solves them on threads, which leaves the event loop free to renew the jobs' leases. */
-import { availableParallelism } from 'node:os';
 import { type Job, UnrecoverableError, WaitingError, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
-import { checkKeys, describe } from '../../problem/validate.js';
+import { checkFunction, checkKeys } from '../../problem/validate.js';
 import { onAbort, onDeadline } from '../alarms.js';
 import { messageOf } from '../errors.js';
-import { checkCount, checkPositive, readTerms } from '../options.js';
+import { checkPositive, readTerms } from '../options.js';
 import type { PoolOptions } from '../pool.js';
-import { LEAST_HEAP_MB, Scheduler } from '../scheduler.js';
+import { Scheduler } from '../scheduler.js';
 import { now, type Outcome } from '../task.js';
 import { connect, CONNECTION_KEYS, type ConnectionOptions, readConnection } from './connection.js';
 import { decodeRequest, encodeError, encodeOutcome, KEEP_SECONDS, replyKey, stopKey } from './wire.js';
@@ -40,17 +39,14 @@ const FAREWELL_MS = 5000;
 /** Starts to solve the queue's jobs in this process. */
 export async function startWorker(options: WorkerOptions): Promise<QueueWorker> {
   checkKeys(options, 'options', KEYS, 'option');
-  const { workers = availableParallelism(), maxHeapMb, timeLimit, lease, grace, onError } = options;
-  checkCount('workers', workers, 1);
-  checkCount('maxHeapMb', maxHeapMb, LEAST_HEAP_MB);
+  const { timeLimit, lease, grace, onError } = options;
+  const scheduler = new Scheduler(options);
   checkPositive('timeLimit', timeLimit);
   checkPositive('lease', lease);
   if (grace !== 0) checkPositive('grace', grace);
-  if (onError !== undefined && typeof onError !== 'function') {
-    throw new TypeError(`Option onError must be a function, but is ${describe(onError)}`);
-  }
+  checkFunction(onError, 'Option onError', false);
   const settings = { ...options, ...readConnection(options) };
-  const worker = new RedisWorker(settings, await connect(settings.redis), new Scheduler(workers, maxHeapMb));
+  const worker = new RedisWorker(settings, await connect(settings.redis), scheduler);
   return { close: () => worker.close() };
 }
 

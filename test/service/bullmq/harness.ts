@@ -1,15 +1,19 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { onTestFinished } from 'vitest';
 
 export const COMMAND = fileURLToPath(new URL('../../../dist/cli/main.js', import.meta.url));
+const HOLD = fileURLToPath(new URL('hold.cjs', import.meta.url));
 const children = new Set<ChildProcess>();
 
 /** Starts a program, and waits until it prints `ready`. */
-async function launch(program: string, args: string[], ready: string) {
-  const child = spawn(program, args, { cwd: tmpdir() });
+async function launch(program: string, args: string[], ready: string, env = {}) {
+  const child = spawn(program, args, { cwd: tmpdir(), env: { ...process.env, ...env } });
   children.add(child);
   let output = '';
   await new Promise((resolve, reject) => {
@@ -37,9 +41,16 @@ export async function startRedis(...settings: string[]) {
   const { port } = probe.address() as AddressInfo;
   await once(probe.close(), 'close');
   const args = ['--port', String(port), '--bind', '127.0.0.1', '--save', '', ...settings];
-  await launch('redis-server', args, 'Ready to accept connections');
-  return `redis://127.0.0.1:${port}`;
+  const server = await launch('redis-server', args, 'Ready to accept connections');
+  return { server, url: `redis://127.0.0.1:${port}` };
 }
 
-export const startWorkerProcess = (url: string, queue: string, ...flags: string[]) =>
-  launch(process.execPath, [COMMAND, 'worker', '--redis', url, '--queue', queue, '--workers=1', ...flags], 'Waiting');
+/** A worker process whose first solve is `held` in mid-run until `release`, so that no test races with it. */
+export async function startWorkerProcess(url: string, queue: string, ...flags: string[]) {
+  const folder = mkdtempSync(join(tmpdir(), 'auglag-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const GATE = join(folder, 'gate');
+  const args = ['--require', HOLD, COMMAND, 'worker', '--redis', url, '--queue', queue, '--workers=1', ...flags];
+  const child = await launch(process.execPath, args, 'Waiting', { GATE });
+  return { child, held: once(child.stdout, 'data'), release: () => writeFileSync(GATE, '') };
+}

@@ -10,7 +10,8 @@ import { COMMAND, end, endAll, startRedis, startWorkerProcess } from './harness.
 let url: string;
 let redis: Redis;
 beforeAll(async () => {
-  redis = new Redis((url = await startRedis()));
+  ({ url } = await startRedis());
+  redis = new Redis(url);
 });
 afterAll(async () => {
   redis.disconnect();
@@ -140,9 +141,21 @@ describe('a client', () => {
     expect(() => new SolverQueue({ redis: bad as never })).toThrow(/must be a URL/);
   });
 
+  it('stops a job while Redis has yet to answer', async () => {
+    const frozen = await startRedis();
+    frozen.server.kill('SIGSTOP');
+    const queue = new SolverQueue({ redis: frozen.url });
+    const controller = new AbortController();
+    const jobs = [{ signal: controller.signal }, { timeLimit: 0.05 }].map((stop) => queue.solve(himmelblau(), stop));
+    controller.abort();
+    expect((await Promise.all(jobs)).map(({ status }) => status)).toEqual(['aborted', 'time-limit']);
+    await end(frozen.server, 'SIGKILL');
+    await queue.close();
+  });
+
   it('reports a refused password without repeating it', async () => {
     const guarded = await startRedis('--requirepass', 'right');
-    const queue = new SolverQueue({ redis: guarded.replace('//', '//:mistaken@') });
+    const queue = new SolverQueue({ redis: guarded.url.replace('//', '//:mistaken@') });
     const error = await queue.solve(himmelblau()).catch((thrown) => thrown);
     expect(error).toMatchObject({ code: 'unavailable', message: expect.stringMatching(/WRONGPASS/) });
     expect(error.message).not.toContain('mistaken');
@@ -151,31 +164,30 @@ describe('a client', () => {
 });
 
 describe('auglag worker', () => {
-  const slow = chain(700);
+  const models = [2, 3, 4, 5, 6].map((target) => projection(target).model);
 
   it('gives every job its result when one of two processes is killed in mid-solve', async () => {
-    const { queue, untilActive } = clientOf('killed');
-    const start = () => startWorkerProcess(url, 'killed', '--lease', '2');
+    const { queue } = clientOf('killed');
+    const start = () => startWorkerProcess(url, 'killed', '--lease', '1');
     const [victim, survivor] = await Promise.all([start(), start()]);
-    // The survivor is held, so that the victim is sure to have a job when it is killed.
-    survivor.kill('SIGSTOP');
-    const models = [slow, ...[2, 3, 4, 5].map((target) => projection(target).model)];
     const results = Promise.all(models.map((model) => queue.solve(model)));
-    await untilActive(1);
-    await end(victim, 'SIGKILL');
-    survivor.kill('SIGCONT');
+    await Promise.all([victim.held, survivor.held]);
+    await end(victim.child, 'SIGKILL');
+    survivor.release();
     expect((await results).map(bits)).toEqual(models.map((model) => bits(solve(model))));
     expect(JSON.stringify(await redis.xrange('bull:killed:events', '-', '+'))).toContain('stalled');
-    expect(await end(survivor, 'SIGTERM')).toBe(0);
+    expect(await end(survivor.child, 'SIGTERM')).toBe(0);
   });
 
   it('finishes its job after SIGTERM, and takes no other', async () => {
-    const { queue, raw, untilActive } = clientOf('finishes');
-    const worker = await startWorkerProcess(url, 'finishes', '--grace', '100');
+    const { queue, raw } = clientOf('finishes');
+    const { child, held, release } = await startWorkerProcess(url, 'finishes', '--grace', '100');
     const controller = new AbortController();
-    const [running, waiting] = [queue.solve(slow), queue.solve(slow, { signal: controller.signal })];
-    await untilActive(1);
-    expect(await end(worker, 'SIGTERM')).toBe(0);
+    const [running, waiting] = [queue.solve(models[0]), queue.solve(models[1], { signal: controller.signal })];
+    await held;
+    const exit = end(child, 'SIGTERM');
+    release();
+    expect(await exit).toBe(0);
     expect((await running).status).toBe('solved');
     expect(await raw.getWaitingCount()).toBe(1);
     controller.abort();
@@ -183,11 +195,11 @@ describe('auglag worker', () => {
   });
 
   it('hands back a job that outlasts the grace', async () => {
-    const { queue, raw, untilActive } = clientOf('returns');
-    const worker = await startWorkerProcess(url, 'returns', '--grace', '0');
-    const result = queue.solve(slow);
-    await untilActive(1);
-    expect(await end(worker, 'SIGTERM')).toBe(0);
+    const { queue, raw } = clientOf('returns');
+    const { child, held } = await startWorkerProcess(url, 'returns', '--grace', '0');
+    const result = queue.solve(models[0]);
+    await held;
+    expect(await end(child, 'SIGTERM')).toBe(0);
     expect(await raw.getJobCounts('active', 'waiting')).toMatchObject({ active: 0, waiting: 1 });
     await withWorker('returns');
     expect((await result).status).toBe('solved');
