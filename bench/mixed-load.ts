@@ -1,5 +1,5 @@
 /** A bounded mix of good, abandoned and malformed requests, each checked against the answer that it should get. */
-import { solve } from '../src/index.js';
+import { solve } from 'auglag';
 import { planner, type State } from '../examples/mpc/oscillator.js';
 import { MAX_BODY_BYTES } from '../examples/service/request.js';
 

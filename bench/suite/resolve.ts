@@ -1,5 +1,5 @@
 // What a re-solve costs beside a cold solve, in model predictive control of the van der Pol system with N = 100.
-import { solve } from '../../src/index.js';
+import { solve } from 'auglag';
 import { control, type Tick } from '../../examples/mpc/controller.js';
 import { planner } from '../../examples/mpc/oscillator.js';
 

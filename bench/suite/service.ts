@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { planner } from '../../examples/mpc/oscillator.js';
 import { startService } from '../../examples/service/server.js';
-import { type Job, SolverPool } from '../../src/index.js';
+import { type Job, SolverPool } from 'auglag';
 import { sendMixedLoad, type Tally } from '../mixed-load.js';
 
 const LOAD = { steps: 100, requests: 1000, concurrency: 50 };
