@@ -6,7 +6,9 @@
  * The second descent may take a few steps for each step of the first that met negative curvature, and a few
  * milliseconds' worth besides. Its allowance is counted in estimated work, never in time, so results repeat exactly.
  */
+import { normInf } from '../linalg/vector.js';
 import type { Context } from './context.js';
+import type { Iterate } from './iterate.js';
 import type { Ending } from './trace.js';
 
 /** A unit of work is what one variable or row costs a step: about 0.3 µs. */
@@ -20,6 +22,7 @@ const STEPS_PER_NONCONVEX_STEP = 3;
 const STEPS_AFTER_FAILURE = 3000;
 /** An objective this near zero is a perfect fit, or there is none. */
 const ZERO_OBJECTIVE = 1e-12;
+const CURVATURE_NOISE = 1e-6;
 /** Fewer steps than this would seldom reach a solution. */
 const FEWEST_STEPS = 40;
 
@@ -31,8 +34,26 @@ export function secondDescentSteps(context: Context, first: Ending): number {
     return monitor.acceptableError === Infinity ? Math.max(STEPS_AFTER_FAILURE, monitor.steps) : allowance(context);
   }
   const wanted = first === 'solved' && settings.secondDescent && !prepared.warm && !prepared.differenced;
-  const promising = monitor.nonconvexSteps > 0 && Math.abs(monitor.bestObjective) > ZERO_OBJECTIVE;
-  return wanted && promising ? allowance(context) : 0;
+  const steps = wanted && Math.abs(monitor.bestObjective) > ZERO_OBJECTIVE ? allowance(context) : 0;
+  return steps > 0 && (monitor.nonconvexSteps > 0 || isPlainlyIndefinite(context.iterate)) ? steps : 0;
+}
+
+/** Whether the Lagrangian's Hessian has a negative principal minor of order 1 or 2, which no convex problem's has. */
+function isPlainlyIndefinite({ problem, x, multipliers }: Iterate): boolean {
+  const hessian = problem.hessian?.(x, 1, multipliers);
+  if (!hessian) return false;
+  const { rowStart, column, values } = hessian;
+  const allowed = CURVATURE_NOISE * normInf(values);
+  const diagonal = new Float64Array(x.length);
+  for (let i = 0; i < x.length; i++) {
+    const last = rowStart[i + 1] - 1;
+    diagonal[i] = allowed + (last >= rowStart[i] && column[last] === i ? values[last] : 0);
+    if (diagonal[i] < 0) return true;
+    for (let k = rowStart[i]; k <= last; k++) {
+      if (column[k] < i && values[k] ** 2 > diagonal[i] * diagonal[column[k]]) return true;
+    }
+  }
+  return false;
 }
 
 function allowance({ iterate, solver, monitor }: Context): number {
