@@ -1,6 +1,7 @@
 import { minimize } from './lagrangian/minimize.js';
 import { checkNoOptions, resolveOptions, type Settings, type SolveOptions } from './lagrangian/options.js';
-import type { Hooks, Result } from './lagrangian/result.js';
+import type { Result } from './lagrangian/result.js';
+import type { Hooks } from './lagrangian/trace.js';
 import { isModelJSON } from './model/json.js';
 import { isModel, Model } from './model/model.js';
 import { attachModel, type ModelResult, withJson } from './model/result.js';

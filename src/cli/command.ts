@@ -15,7 +15,8 @@ import { tuneCompiler } from './compiler.js';
 import { HELP, optionList } from './help.js';
 import { solveUntilInterrupted } from './interrupt.js';
 import { type Importer, isModule, loadFile, loadNl, locateNl } from './load.js';
-import { complain, messageOf, print, printable, STDERR, STDOUT, usersFrames, write } from './output.js';
+import { messageOf } from '../text/message-of.js';
+import { complain, print, printable, STDERR, STDOUT, usersFrames, write } from './output.js';
 import { ProgressLine } from './progress.js';
 import { resultJson, summary } from './summary.js';
 

@@ -5,7 +5,8 @@ import { addNames, readNlWithHeader } from '../ampl/read-nl.js';
 import { asModel, Model } from '../model/model.js';
 import type { Problem } from '../problem/problem.js';
 import { tuneCompiler } from './compiler.js';
-import { complain, messageOf, printable, usersFrames } from './output.js';
+import { messageOf } from '../text/message-of.js';
+import { complain, printable, usersFrames } from './output.js';
 
 /** `import()`, which code inside the bundle cannot call itself. */
 export type Importer = (url: string) => Promise<{ default?: unknown }>;

@@ -33,10 +33,6 @@ export function printable(text: string): string {
   return text.replace(/(?!\n)\p{Cc}/gu, '?');
 }
 
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}
-
 /** What the bundle is called in its saved bytecode (scripts/save-bytecode.cjs), wherever it is installed. */
 const SAVED_BUNDLE = 'auglag/dist/cli/bundle.js';
 

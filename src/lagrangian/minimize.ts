@@ -13,9 +13,9 @@ import { moderateMultipliers } from './modest-multipliers.js';
 import { Monitor } from './monitor.js';
 import type { Settings } from './options.js';
 import { prepare } from './prepare.js';
-import type { Hooks, Result } from './result.js';
+import type { Result } from './result.js';
 import { runPhases } from './strategy.js';
-import type { Ending } from './trace.js';
+import type { Ending, Hooks } from './trace.js';
 
 const BOOK_STOPS: readonly Ending[] = ['infeasible', 'penalty-limit', 'iteration-limit'];
 

@@ -4,9 +4,9 @@ import { type Clock, Halt } from './clock.js';
 import { type Iterate, Point } from './iterate.js';
 import type { Settings } from './options.js';
 import type { Prepared } from './prepare.js';
-import type { Hooks, Iteration, Result } from './result.js';
+import type { Iteration, Result } from './result.js';
 import type { StoppingTest } from './stopping-test.js';
-import type { Ending } from './trace.js';
+import type { Ending, Hooks } from './trace.js';
 import { isFeasibleToRounding } from './violation.js';
 
 /** Kinds of point, worst first. Within a kind they compare by violation, objective, error and objective. */

@@ -1,5 +1,4 @@
 import type { LinearSolverName } from '../linalg/kkt-solver.js';
-import type { TraceEvent } from './trace.js';
 
 /** Why a run ended. Only `solved` promises a local solution; `Result.feasible` tells whether x can be used. */
 export type Status =
@@ -61,13 +60,4 @@ export interface Iteration {
 export interface WarmStart {
   x: ArrayLike<number>;
   multipliers?: ArrayLike<number>;
-}
-
-/** Lets a host (the command, a worker) watch and stop a run. */
-export interface Hooks {
-  /** Polled often. Returning true ends the run as `aborted`. */
-  interrupted?: () => boolean;
-  /** Told of each new best point. The arrays are reused, so copy them. */
-  onBest?: (x: Float64Array, multipliers: Float64Array, objective: number, infeasibility: number) => void;
-  trace?: (event: TraceEvent) => void;
 }

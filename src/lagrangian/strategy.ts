@@ -89,14 +89,29 @@ function leaveSaddles(context: Context, start: Point): void {
     const left =
       (isCurvatureInDoubt(context) && leaveSaddle(context)) || (monitor.steps === 0 && leaveFlatStart(iterate));
     if (!left) return;
-    const saddle = monitor.bestObjective;
     monitor.leavingSaddle = true;
-    const ending = monitor.descend(STEPS_FROM_SADDLE + 2 * monitor.steps, () =>
-      iterate.problem.m === 0 ? solveInBox(context) : descend(context, start, true),
-    );
+    const gained = descendFromSaddle(context, start);
     monitor.leavingSaddle = false;
-    if (ending !== 'solved' || !(monitor.bestObjective < saddle)) return;
+    if (!gained) return;
   }
+}
+
+/** From a point just off the best solution; true if that led to a lower one. */
+function descendFromSaddle(context: Context, start: Point): boolean {
+  const { iterate, monitor } = context;
+  const [saddle, steps] = [monitor.bestObjective, STEPS_FROM_SADDLE + 2 * monitor.steps];
+  const gains = (descent: () => Ending): boolean =>
+    monitor.descend(steps, descent) === 'solved' && monitor.bestObjective < saddle;
+  if (iterate.problem.m === 0) return gains(() => solveInBox(context));
+  const beside = new Point(iterate.problem.n, iterate.problem.m);
+  beside.copy(iterate);
+  if (gains(() => descend(context, start, true))) return true;
+  // Newton's long steps can jump to a worse branch, or back; Gencan's only go down.
+  return (
+    context.acceleration === 'early' &&
+    iterate.moveTo(beside) &&
+    gains(() => new OuterLoop(context, start, false).run())
+  );
 }
 
 /** A last factorisation that needed no shift speaks for the curvature, though it had the step before's multipliers. */

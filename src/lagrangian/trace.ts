@@ -63,3 +63,12 @@ export type TraceEvent =
       snorm: number;
       nlpsupn: number;
     };
+
+/** Lets a host (the command, a worker) watch and stop a run. */
+export interface Hooks {
+  /** Polled often. Returning true ends the run as `aborted`. */
+  interrupted?: () => boolean;
+  /** Told of each new best point. The arrays are reused, so copy them. */
+  onBest?: (x: Float64Array, multipliers: Float64Array, objective: number, infeasibility: number) => void;
+  trace?: (event: TraceEvent) => void;
+}

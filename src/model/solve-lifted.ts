@@ -5,7 +5,8 @@
 import { minimize } from '../lagrangian/minimize.js';
 import type { Settings } from '../lagrangian/options.js';
 import { EXACT_OPTIMALITY_TOLERANCE } from '../lagrangian/prepare.js';
-import type { Hooks, Result, WarmStart } from '../lagrangian/result.js';
+import type { Result, WarmStart } from '../lagrangian/result.js';
+import type { Hooks } from '../lagrangian/trace.js';
 import { ACCEPTABLE, UNSCALED_MARGIN } from '../lagrangian/stopping-test.js';
 import { finiteVector } from '../problem/validate.js';
 import { addEffort, stepsLeft } from './effort.js';

@@ -1,6 +1,7 @@
 import { minimize } from '../lagrangian/minimize.js';
 import type { Settings } from '../lagrangian/options.js';
-import type { Hooks, Result } from '../lagrangian/result.js';
+import type { Result } from '../lagrangian/result.js';
+import type { Hooks } from '../lagrangian/trace.js';
 import { compile } from './evaluator.js';
 import type { Formulation } from './formulation.js';
 import { leaveKinks } from './kinks.js';

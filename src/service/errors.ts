@@ -10,8 +10,3 @@ export class ServiceError extends Error {
     this.code = code;
   }
 }
-
-/** @internal */
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}

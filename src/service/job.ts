@@ -8,7 +8,7 @@ import { type ModelJSON, packModel } from '../model/json.js';
 import { asModel, Model } from '../model/model.js';
 import { attachModel, type ModelResult, withJson } from '../model/result.js';
 import { checkKeys, describe } from '../problem/validate.js';
-import { messageOf } from './errors.js';
+import { messageOf } from '../text/message-of.js';
 import type { ModelSource, Outcome, PlainOptions, Task } from './task.js';
 
 /** A problem that is built on the thread that solves it. Functions cannot be sent there, but their module can be named. */

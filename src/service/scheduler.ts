@@ -4,7 +4,8 @@
  */
 import { availableParallelism } from 'node:os';
 import { onStop } from './alarms.js';
-import { messageOf, ServiceError } from './errors.js';
+import { messageOf } from '../text/message-of.js';
+import { ServiceError } from './errors.js';
 import { checkCount } from './options.js';
 import { dueStop, now, type Outcome, type Stop, type Task } from './task.js';
 import { Thread, type ThreadOwner, type Ticket } from './thread.js';

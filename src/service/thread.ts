@@ -2,7 +2,8 @@
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import type { ModelJSON } from '../model/json.js';
 import { Blackboard } from './blackboard.js';
-import { messageOf, ServiceError } from './errors.js';
+import { messageOf } from '../text/message-of.js';
+import { ServiceError } from './errors.js';
 import { KeptModels } from './kept-models.js';
 import { unpackError } from './packed-error.js';
 import type { Order, Report } from './protocol.js';

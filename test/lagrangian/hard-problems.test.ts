@@ -137,6 +137,19 @@ test.each(['auto', 'trust-region'] as const)(
   },
 );
 
+test('no product xy = a ends at the maximum on the diagonal', () => {
+  for (let i = 1; i <= 200; i++) {
+    const a = i / 100;
+    const { objective } = solve({
+      start: [0, 0],
+      objective: ([x, y]) => (x - 3) ** 2 + (y - 3) ** 2,
+      constraints: { lower: [a], upper: [a], values: ([x, y], c) => c.set([x * y]) },
+    });
+    // With s = x + y, f = (s − 3)² + 9 − 2a, and s = 3 is within reach while a ≤ 9/4.
+    expect(objective).toBeCloseTo(9 - 2 * a, 5);
+  }
+});
+
 test('a symmetric start does not end on the saddle point', () => {
   const model = new Model();
   const [x, y] = model.variables(2, { start: [1, 0] });

@@ -66,9 +66,9 @@ test('a limit that falls within it still returns the first solution', () => {
 test('it is made when the bounds hid the negative curvature from every step', () => {
   const model = new Model();
   const [a, b] = model.variables(2, { start: 0, lower: 0, upper: 1 });
-  model.minimize`${a} - 5 * ${a}^2 + (${b} - 0.5)^2`;
+  model.minimize`1 + ${a} - 5 * ${a}^2 + (${b} - 0.5)^2`;
   const { result, phases } = phasesOf(model);
   expect(phases).toContain('restart');
   expect(result.status).toBe('solved');
-  expect(result.objective).toBeLessThanOrEqual(1e-8);
+  expect(result.objective).toBeLessThanOrEqual(1 + 1e-8);
 });

@@ -1,6 +1,7 @@
 import { Redis } from 'ioredis';
 import { describe } from '../../problem/validate.js';
-import { messageOf, ServiceError } from '../errors.js';
+import { messageOf } from '../../text/message-of.js';
+import { ServiceError } from '../errors.js';
 import { checkCount } from '../options.js';
 
 /** What the two ends of a queue have in common. */

@@ -4,7 +4,8 @@
  */
 import { createHash } from 'node:crypto';
 import { checkKeys, checkObject, describe } from '../../problem/validate.js';
-import { messageOf, ServiceError, type ServiceErrorCode } from '../errors.js';
+import { messageOf } from '../../text/message-of.js';
+import { ServiceError, type ServiceErrorCode } from '../errors.js';
 import { ASYNC_OPTIONS, checkCount, checkPositive } from '../options.js';
 import { errorType } from '../packed-error.js';
 import type { RandomStart, Start } from '../starts.js';

@@ -3,7 +3,7 @@ import { type Job, UnrecoverableError, WaitingError, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { checkFunction, checkKeys } from '../../problem/validate.js';
 import { onAbort, onDeadline } from '../alarms.js';
-import { messageOf } from '../errors.js';
+import { messageOf } from '../../text/message-of.js';
 import { checkPositive, readTerms } from '../options.js';
 import type { PoolOptions } from '../pool.js';
 import { Scheduler } from '../scheduler.js';
