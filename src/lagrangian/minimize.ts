@@ -105,7 +105,7 @@ function conclude(
   if (defined && test.solved && !settings.book) moderateMultipliers(iterate, test, solver);
   const answer = answerAt(given, prepared);
   let ending = stopped;
-  if (stopped === 'solved' || (monitor.sawSolved && stopped !== 'aborted')) {
+  if (stopped === 'solved' || (monitor.sawSolved && !monitor.leavingSaddle && stopped !== 'aborted')) {
     const precise = answer.noise <= test.unscaledLimit && answer.infeasibility <= settings.feasibilityTolerance;
     ending = defined && test.solved && precise ? 'solved' : 'imprecise';
   }

@@ -177,6 +177,7 @@ export class Monitor {
     const margin = this.knownSolution ? LEAST_GAIN * Math.max(1, Math.abs(score)) : 0;
     if (rank < this.bestRank || (rank === this.bestRank && !refines && !(score <= this.bestScore - margin))) return;
     this.bestStep = this.steps;
+    if (rank === RANK.solved) this.leavingSaddle = false;
     [this.bestRank, this.bestScore, this.bestPhase] = [rank, score, phase];
     this.best.copy(iterate);
     this.hooks.onBest?.(

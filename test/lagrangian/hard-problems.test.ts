@@ -150,6 +150,13 @@ test('no product xy = a ends at the maximum on the diagonal', () => {
   }
 });
 
+test('a known saddle point is not called solved when a limit stops the descent from it', () => {
+  const model = new Model();
+  const [x, y] = model.variables(2);
+  model.minimize`${x}^2 - 2 * ${y}^2 + ${y}^4`;
+  expect(solve(model, { maxIterations: 1 }).status).toBe('iteration-limit');
+});
+
 test('a symmetric start does not end on the saddle point', () => {
   const model = new Model();
   const [x, y] = model.variables(2, { start: [1, 0] });
