@@ -84,6 +84,7 @@ export class Monitor {
 
   /** Runs one descent, and gives it up as `stalled` after `allowance` steps, or when it has nothing more to offer. */
   descend(allowance: number, descent: () => Ending): Ending {
+    if (this.steps >= this.settings.maxIterations) throw new Halt('iteration-limit');
     this.bestStep = -Infinity;
     const { lastStep } = this;
     this.lastStep = Math.min(lastStep, this.steps + allowance);
