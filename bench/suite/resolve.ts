@@ -20,24 +20,31 @@ function note(name: string, seconds: number, plan: Tick['plan']): void {
   rows.get(name)!.steps.push(stepsOf(plan));
 }
 
+// Only this solve generates kernels and analyses the matrix: later ones find both in the thread's caches.
+const [first] = control(STEPS, 1, () => 0);
+
 for (let round = 0; round < WARM_UP_ROUNDS + ROUNDS; round++) {
   if (round === WARM_UP_ROUNDS) rows.clear();
   let phase = 0;
   for (const { state, plan, seconds } of control(STEPS, TICKS, () => DISTURBANCE * Math.sin(++phase * phase))) {
     note('re-solve: new state, warmStart', seconds, plan);
+    const began = performance.now();
     const { model } = planner(STEPS, state);
-    for (const name of ['cold: a new model, built beforehand', 'the same model again, no warmStart']) {
-      const began = performance.now();
-      const cold = solve(model);
-      note(name, (performance.now() - began) / 1000, cold);
-    }
+    const built = performance.now();
+    const cold = solve(model);
+    const solved = performance.now();
+    const again = solve(model);
+    note('the same model again, no warmStart', (performance.now() - solved) / 1000, again);
+    note('a new model of the same shape', (solved - built) / 1000, cold);
+    note('the same, with its building', (solved - began) / 1000, cold);
   }
 }
 
+note('cold: the first solve on the thread', first.seconds, first.plan);
 const [warm] = rows.values();
 for (const [name, { seconds, steps }] of rows) {
   const ratio = median(warm.seconds) / median(seconds);
   console.log(
-    `${name.padEnd(38)} median ${(1000 * median(seconds)).toFixed(3)} ms, ${median(steps)} steps; re-solve / this = ${ratio.toFixed(2)}`,
+    `${name.padEnd(38)} median ${(1000 * median(seconds)).toFixed(3)} ms, ${median(steps)} steps; re-solve / this = ${ratio.toPrecision(2)}`,
   );
 }

@@ -45,7 +45,7 @@ export class ActiveSetNewton {
     [this.rhs, this.solution] = [new Float64Array(n + m), new Float64Array(n + m)];
   }
 
-  /** True if it reached a solution. */
+  /** From an iterate with all its derivatives. True if it reached a solution. */
   attempt(maxSteps: number): boolean {
     const { iterate, monitor } = this;
     const { test } = monitor;
@@ -53,11 +53,9 @@ export class ActiveSetNewton {
     monitor.accelerationAttempts++;
     this.saved.copy(iterate);
     this.clipped.fill(0);
-    let defined = iterate.differentiate();
     test.measure(iterate);
-    for (let steps = 0, setbacks = 0, least = error(); defined && steps < maxSteps; steps++) {
-      defined = this.step();
-      if (!defined) break;
+    for (let steps = 0, setbacks = 0, least = error(); steps < maxSteps; steps++) {
+      if (!this.step()) break;
       const solved = monitor.record('acceleration', iterate);
       monitor.traceAcceleration(iterate, this.solver.shift);
       if (solved) return true;

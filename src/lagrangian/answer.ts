@@ -1,4 +1,4 @@
-import { clamp, normInf, projectedGradientNorm } from '../linalg/vector.js';
+import { clamp, normInf } from '../linalg/vector.js';
 import type { Evaluator } from '../problem/evaluator.js';
 import { lacksJacobian } from '../problem/first-differences.js';
 import { lagrangianGradient } from '../problem/lagrangian-gradient.js';
@@ -49,14 +49,10 @@ export function answerAt(given: Evaluator, prepared: Prepared): Answer {
   const unknown =
     prepared.differenced && (!given.gradient || normInf(multipliers) > prepared.test.tolerances.optimality);
   for (let i = 0; i < n; i++) gradient[i] = unknown && lower[i] === upper[i] ? NaN : problem.sense * gradient[i];
-  const optimality = projectedGradientNorm(
-    x,
-    gradient.map((g, i) => (lower[i] === upper[i] ? 0 : g)),
-    lower,
-    upper,
-  );
+  let optimality = 0;
   for (let i = 0; i < n; i++) {
     const room = gradient[i] > 0 ? x[i] - lower[i] : upper[i] - x[i];
+    if (lower[i] < upper[i]) optimality = Math.max(optimality, Math.min(Math.abs(gradient[i]), room));
     boundMultipliers[i] = Math.abs(gradient[i]) <= room ? 0 : -problem.sense * gradient[i];
   }
   return { ...answer, optimality, noise: prepared.differenced ? hiddenByRounding(given, prepared, answer) : 0 };

@@ -61,6 +61,8 @@ export class Context {
   /** Tries the late acceleration from the iterate; true if that solved the problem. */
   finishByNewton(): boolean {
     if (this.acceleration === 'off') return false;
+    // Gencan leaves out the derivatives of rows that it did not need.
+    if (this.lagrangian && !this.iterate.differentiate()) return false;
     this.activeSetNewton ??= new ActiveSetNewton(this.iterate, this.accelerationSolver, this.monitor);
     const { book, maxAccelerationIterations: steps } = this.settings;
     return this.activeSetNewton.attempt(book ? steps : Math.min(steps, MOST_FINISHING_STEPS));

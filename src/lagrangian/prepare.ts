@@ -68,10 +68,11 @@ export function prepare(given: Evaluator, settings: Settings, ownStart: Float64A
   const iterate = new Iterate(problem);
   iterate.x.set(start.x);
   const { startMultipliers } = given;
-  startMultipliers?.forEach((multiplier, j) => {
+  for (let j = 0; startMultipliers && j < startMultipliers.length; j++) {
+    const multiplier = startMultipliers[j];
     const limit = sense * multiplier > 0 ? problem.rowUpper[j] : problem.rowLower[j];
     if (Number.isFinite(limit)) iterate.multipliers[j] = (sense * multiplier * factors.objective) / factors.rows[j];
-  });
+  }
   iterate.refresh();
 
   const tolerances = {

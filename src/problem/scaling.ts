@@ -47,8 +47,12 @@ export function gradientNorms(
 /** A target of Infinity gives factors of 1. */
 export function scaleFactors(norms: Factors, target: number): Factors {
   const factor = (norm: number): number => (norm > target ? clamp(target / norm, SMALLEST_FACTOR, 1) : 1);
-  return { objective: factor(norms.objective), rows: norms.rows.map(factor) };
+  const rows = new Float64Array(norms.rows.length);
+  for (let j = 0; j < rows.length; j++) rows[j] = factor(norms.rows[j]);
+  return { objective: factor(norms.objective), rows };
 }
+
+const isOne = (factor: number): boolean => factor === 1;
 
 /** The Jacobian that it returns is its own copy, which calls made beneath it for differences do not disturb. */
 export function scaled(inner: Differentiable, factors: Factors): ScaledProblem {
@@ -56,7 +60,7 @@ export function scaled(inner: Differentiable, factors: Factors): ScaledProblem {
   const sense = inner.maximize ? -1 : 1;
   const weight = sense * factors.objective;
   const { rows } = factors;
-  const plainRows = rows.every((factor) => factor === 1);
+  const plainRows = rows.every(isOne);
   const scratch = new Float64Array(plainRows ? 0 : m);
   const byRow = (v: Float64Array, out: Float64Array): Float64Array => {
     if (plainRows) return v;
