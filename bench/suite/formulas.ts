@@ -1,13 +1,12 @@
 /** What formulas cost on the van der Pol control model: beside hand-written callbacks, and as a .nl file beside Ipopt. */
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type Model, solve, writeNl } from 'auglag';
 import { build } from '../support/instances.js';
 import { median, type Run, show, target, timeRatio } from '../support/report.js';
-import { ipopt } from '../support/solvers.js';
+import { inScratchFolder, ipopt } from '../support/solvers.js';
 
 const COMMAND = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 const SETUP = { steps: 1e5, cost: 'state' } as const;
@@ -25,15 +24,12 @@ function inNewProcess(form: Form): Run {
 }
 
 function throughCommand(): Run {
-  const folder = mkdtempSync(join(tmpdir(), 'auglag-bench-'));
-  try {
+  return inScratchFolder((folder) => {
     writeFileSync(join(folder, 'model.nl'), writeNl(build(['control', SETUP]) as Model));
     const began = performance.now();
     const message = execFileSync(process.execPath, [COMMAND, 'model', '-AMPL'], { cwd: folder }).toString();
     return { status: /: (\S+);/.exec(message)?.[1] ?? 'failed', seconds: (performance.now() - began) / 1e3 };
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+  });
 }
 
 if (process.argv[2]) {

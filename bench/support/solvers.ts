@@ -33,7 +33,7 @@ export function auglag(instance: Instance, { warmUps = 0, repeats = 1 } = {}): R
   return show('auglag', run);
 }
 
-function inScratchFolder<T>(work: (folder: string) => T): T {
+export function inScratchFolder<T>(work: (folder: string) => T): T {
   const folder = mkdtempSync(join(tmpdir(), 'auglag-bench-'));
   try {
     return work(folder);

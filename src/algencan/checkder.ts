@@ -2,7 +2,8 @@
 import { type Comparison, compareDerivatives } from '../problem/check-derivatives.js';
 import type { Counters } from './calls.js';
 import { bookEvaluator } from './evaluator.js';
-import { scientific, tableRow } from './format.js';
+import { scientific } from '../text/scientific.js';
+import { tableRow } from './format.js';
 import type { Subroutines } from './parameters.js';
 import { selectSubroutines } from './selection.js';
 import type { BookProblem } from './validate.js';

@@ -4,10 +4,6 @@ import { SUBROUTINES } from './validate.js';
 
 const LABEL_WIDTH = 40;
 
-export function scientific(value: number, digits = 1): string {
-  return value.toExponential(digits).replace(/e([+-])(\d)$/, (_, sign: string, digit: string) => `e${sign}0${digit}`);
-}
-
 export function tableRow(cells: readonly (string | number)[], widths: readonly number[]): string {
   return cells
     .map((cell, k) => String(cell).padStart(widths[k]))

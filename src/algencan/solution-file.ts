@@ -1,4 +1,5 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { scientific } from '../text/scientific.js';
 
 const INDEX_WIDTH = 7;
 const VALUE_WIDTH = 23;
@@ -29,7 +30,5 @@ function writeVector(descriptor: number, title: string, name: string, vector: Fl
 }
 
 function fortranReal(value: number): string {
-  return value
-    .toExponential(FRACTION_DIGITS)
-    .replace(/e([+-])(\d+)/, (_, sign: string, digits: string) => `D${sign}${digits.padStart(2, '0')}`);
+  return scientific(value, FRACTION_DIGITS).replace(/e(?=[+-])/, 'D');
 }

@@ -1,5 +1,6 @@
 import { accessSync, constants, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { messageOf } from '../text/message-of.js';
 
 /** Fails before the run, not after it, if a file cannot be written or would replace one of `others`. */
 export function checkWritable(file: string, role: string, others: readonly (string | undefined)[]): void {
@@ -11,9 +12,6 @@ export function checkWritable(file: string, role: string, others: readonly (stri
     if (stats?.isDirectory()) throw new Error('it is a directory');
     accessSync(stats ? file : dirname(file), constants.W_OK);
   } catch (cause) {
-    throw new RangeError(
-      `Cannot write the ${role} ${file}: ${cause instanceof Error ? cause.message : String(cause)}`,
-      { cause },
-    );
+    throw new RangeError(`Cannot write the ${role} ${file}: ${messageOf(cause)}`, { cause });
   }
 }

@@ -6,6 +6,7 @@
  * it would otherwise cut every step short.
  */
 import type { KktSolver, KktSystem } from '../linalg/kkt-solver.js';
+import { diagonalEntry } from '../linalg/sparse.js';
 import type { BoxProblem } from './box-problem.js';
 
 const NEAR_BOUND = 1e-3;
@@ -32,13 +33,11 @@ export class NewtonSystem {
     const { problem, diagonal } = this;
     const system = problem.system();
     if (!system) return undefined;
-    const { rowStart, column, values } = system.hessian;
     const { x, gradient, lower, upper } = problem;
     const near = Math.min(NEAR_BOUND, projectedGradient);
     problem.penaltyDiagonal(diagonal);
     for (let i = 0; i < x.length; i++) {
-      const last = rowStart[i + 1] - 1;
-      if (last >= rowStart[i] && column[last] === i) diagonal[i] += values[last];
+      diagonal[i] += diagonalEntry(system.hessian, i);
       const room = Math.abs(this.towardsBound(i));
       const pinned =
         gradient[i] === 0

@@ -12,6 +12,13 @@ export class Point {
     this.multipliers = new Float64Array(m);
   }
 
+  /** A plain point that keeps the present x and multipliers. */
+  snapshot(): Point {
+    const point = new Point(this.x.length, this.multipliers.length);
+    point.copy(this);
+    return point;
+  }
+
   copy(other: Point): void {
     this.x.set(other.x);
     this.multipliers.set(other.multipliers);

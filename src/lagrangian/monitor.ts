@@ -1,7 +1,7 @@
 import { UNBOUNDED_VALUE } from '../gencan/line-search.js';
 import { normInf } from '../linalg/vector.js';
 import { type Clock, Halt } from './clock.js';
-import { type Iterate, Point } from './iterate.js';
+import type { Iterate, Point } from './iterate.js';
 import type { Settings } from './options.js';
 import type { Prepared } from './prepare.js';
 import type { Iteration, Result } from './result.js';
@@ -56,8 +56,7 @@ export class Monitor {
     this.clock = clock;
     this.test = prepared.test;
     this.trace = hooks.trace;
-    this.best = new Point(prepared.problem.n, prepared.problem.m);
-    this.best.copy(prepared.iterate);
+    this.best = prepared.iterate.snapshot();
   }
 
   get steps(): number {

@@ -209,7 +209,7 @@ export class OuterLoop {
 
   private watchError(stop: InnerStop): Ending | undefined {
     const { test, acceptableError } = this.context.monitor;
-    const error = Math.max(test.error, test.complementarity, test.stationarity);
+    const error = test.largestError;
     if (error < this.leastError / 2) [this.leastError, this.idle] = [error, 0];
     // While subproblems converge at infeasible points, a rising ρ has yet to do its work.
     else if (test.feasible || (acceptableError < Infinity && stop !== 'converged')) this.idle++;

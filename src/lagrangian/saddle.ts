@@ -34,8 +34,7 @@ export function leaveSaddle(context: Context): boolean {
   if (!found) return false;
   const { iterate } = context;
   const { problem, multipliers } = iterate;
-  const saddle = new Point(problem.n, problem.m);
-  saddle.copy(iterate);
+  const saddle = iterate.snapshot();
   const lagrangian = (): number => iterate.objective + dot(multipliers, iterate.c);
   const before = lagrangian();
   let step = FIRST_RELATIVE_STEP * Math.max(1, normInf(iterate.x));
@@ -52,8 +51,7 @@ export function leaveSaddle(context: Context): boolean {
 export function leaveFlatStart(iterate: Iterate): boolean {
   const { problem } = iterate;
   const { n, m } = problem;
-  const [start, lowest] = [new Point(n, m), new Point(n, m)];
-  start.copy(iterate);
+  const [start, lowest] = [iterate.snapshot(), new Point(n, m)];
   const toBeat = iterate.objective - ROUNDING * Math.abs(iterate.objective);
   const [trial, c] = [new Float64Array(n), new Float64Array(m)];
   for (let probe = 1; probe <= PROBES; probe++) {

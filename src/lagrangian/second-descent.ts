@@ -6,6 +6,7 @@
  * The second descent may take a few steps for each step of the first that met negative curvature, and a few
  * milliseconds' worth besides. Its allowance is counted in estimated work, never in time, so results repeat exactly.
  */
+import { diagonalEntry } from '../linalg/sparse.js';
 import { normInf } from '../linalg/vector.js';
 import type { Context } from './context.js';
 import type { Iterate } from './iterate.js';
@@ -46,10 +47,9 @@ function isPlainlyIndefinite({ problem, x, multipliers }: Iterate): boolean {
   const allowed = CURVATURE_NOISE * normInf(values);
   const diagonal = new Float64Array(x.length);
   for (let i = 0; i < x.length; i++) {
-    const last = rowStart[i + 1] - 1;
-    diagonal[i] = allowed + (last >= rowStart[i] && column[last] === i ? values[last] : 0);
+    diagonal[i] = allowed + diagonalEntry(hessian, i);
     if (diagonal[i] < 0) return true;
-    for (let k = rowStart[i]; k <= last; k++) {
+    for (let k = rowStart[i]; k < rowStart[i + 1]; k++) {
       if (column[k] < i && values[k] ** 2 > diagonal[i] * diagonal[column[k]]) return true;
     }
   }

@@ -64,6 +64,11 @@ export class StoppingTest {
     this.guarded = guarded;
   }
 
+  /** What progress is judged by: the largest of `error` and the left sides of (10.6) and (10.7). */
+  get largestError(): number {
+    return Math.max(this.error, this.complementarity, this.stationarity);
+  }
+
   get feasible(): boolean {
     return this.infeasibility <= this.tolerances.feasibility;
   }

@@ -3,7 +3,7 @@ import { isWithinThresholds } from './book-tests.js';
 import { solveInBox, solveInBoxAnotherWay } from './box.js';
 import type { Context } from './context.js';
 import { seekFeasibility } from './feasibility.js';
-import { Point } from './iterate.js';
+import type { Point } from './iterate.js';
 import { OuterLoop, traceOuter } from './outer-loop.js';
 import { leaveFlatStart, leaveSaddle } from './saddle.js';
 import { secondDescentSteps } from './second-descent.js';
@@ -22,8 +22,7 @@ const STEPS_TO_FINISH = 500;
 
 export function runPhases(context: Context): Ending {
   const { iterate, monitor, prepared, settings } = context;
-  const start = new Point(iterate.problem.n, iterate.problem.m);
-  start.copy(iterate);
+  const start = iterate.snapshot();
   const solvedAtStart = monitor.record('start', iterate);
   traceOuter(context, undefined);
   if (solvedAtStart && prepared.warm) return 'solved';
@@ -55,8 +54,7 @@ function descend(context: Context, start: Point, warm: boolean): Ending {
     return new OuterLoop(context, start, false).run();
 
   const { barrier } = context;
-  const origin = new Point(iterate.problem.n, iterate.problem.m);
-  origin.copy(iterate);
+  const origin = iterate.snapshot();
   monitor.accelerationAttempts++;
   const ready = warm ? barrier.startWarm(WARM_MU) : barrier.startCold();
   const stop = ready ? barrier.accelerate(settings.maxAccelerationIterations, FIRST_PATIENCE) : 'no-progress';
@@ -103,8 +101,7 @@ function descendFromSaddle(context: Context, start: Point): boolean {
   const gains = (descent: () => Ending): boolean =>
     monitor.descend(steps, descent) === 'solved' && monitor.bestObjective < saddle;
   if (iterate.problem.m === 0) return gains(() => solveInBox(context));
-  const beside = new Point(iterate.problem.n, iterate.problem.m);
-  beside.copy(iterate);
+  const beside = iterate.snapshot();
   if (gains(() => descend(context, start, true))) return true;
   // Newton's long steps can jump to a worse branch, or back; Gencan's only go down.
   return (

@@ -94,3 +94,9 @@ export function rowNorm({ rowStart, values }: SparseMatrix, row: number): number
   for (let k = rowStart[row]; k < rowStart[row + 1]; k++) norm = Math.max(norm, Math.abs(values[k]));
   return norm;
 }
+
+/** Entry (i, i) of a lower triangle; 0 if it is not stored. */
+export function diagonalEntry({ rowStart, column, values }: SparseMatrix, i: number): number {
+  const last = rowStart[i + 1] - 1;
+  return last >= rowStart[i] && column[last] === i ? values[last] : 0;
+}

@@ -5,7 +5,7 @@
  *
  * Errors here cost speed, never the truth of a status.
  */
-import type { SparseMatrix } from '../linalg/sparse.js';
+import { diagonalEntry, type SparseMatrix } from '../linalg/sparse.js';
 import { clamp, equal, normInf } from '../linalg/vector.js';
 import type { Differentiable } from './evaluator.js';
 import type { Noise } from './hessian-pattern.js';
@@ -103,12 +103,11 @@ export class DifferencedProduct {
   }
 
   /** Long steps would overshoot a small variable that the function bends sharply in, such as a rate in a fit. */
-  learn({ rowStart, column, values }: SparseMatrix): void {
+  learn(hessian: SparseMatrix): void {
     if (!this.noisy || this.weight === 0) return;
     const size = Math.abs(this.weight) * Math.max(1, Math.abs(this.objective));
     for (let i = 0; i < this.reach.length; i++) {
-      const last = rowStart[i + 1] - 1;
-      const reach = column[last] === i ? Math.sqrt(size / Math.abs(values[last])) : NaN;
+      const reach = Math.sqrt(size / Math.abs(diagonalEntry(hessian, i)));
       if (reach > 0 && reach < Infinity) this.reach[i] = Math.min(1, reach);
     }
   }

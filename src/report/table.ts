@@ -1,4 +1,5 @@
 import type { Iteration, Result } from '../lagrangian/result.js';
+import { scientific } from '../text/scientific.js';
 
 const COLUMNS = [
   ['step', 6],
@@ -12,11 +13,6 @@ const COLUMNS = [
 const ROWS_PER_HEADING = 25;
 /** After this many steps only every tenth is shown, after ten times as many every hundredth, and so on. */
 const STEPS_SHOWN_IN_FULL = 50;
-
-/** With an exponent of at least two digits, so that the decimal points line up. */
-function scientific(value: number, decimals: number): string {
-  return value.toExponential(decimals).replace(/(?<=e[+-])\d$/, '0$&');
-}
 
 function line(cells: readonly string[]): string {
   return cells.map((cell, k) => cell.padStart(COLUMNS[k][1])).join(' ');

@@ -134,12 +134,11 @@ export class BarrierNewton {
 
   private step(): 'moved' | 'refused' | 'no-direction' {
     const { state, search, direction, damping } = this;
-    state.limits.target.fill(state.mu);
     if (!direction.factorize(damping.shift) || !direction.solve(state.residual)) return 'no-direction';
     if (!search.advance()) return 'refused';
     const { shift } = direction.solver;
     if (shift > damping.shift) this.monitor.nonconvexSteps++;
-    damping.update(direction.variableStep, search.slope, shift, search.backtracks);
+    damping.update(direction.variableStep, search.filter.slope, shift, search.backtracks);
     return 'moved';
   }
 

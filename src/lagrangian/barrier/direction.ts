@@ -64,7 +64,7 @@ export class Direction {
     return jacobian && { hessian, jacobian, primalDiagonal: curvature.subarray(0, n), dualDiagonal };
   }
 
-  /** Finds the step that aims at the limits' targets and removes the residual r. */
+  /** Finds the step that aims at gap·z = μ and removes the residual r. */
   solve(r: Float64Array): boolean {
     const { state, curvature, rhs, solution, step, barrierGradient: b } = this;
     const { problem, jacobian, multipliers, lagrangianGradient } = state.iterate;

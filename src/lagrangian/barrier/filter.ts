@@ -26,13 +26,14 @@ const LEAST_MERIT_SIZE = 10;
 export class Filter {
   /** Whether the last refusal came from a remembered pair alone. */
   blocked = false;
+  /** φ′ along the present direction. */
+  slope = 0;
   private readonly violations: number[] = [];
   private readonly merits: number[] = [];
   private ceiling = Infinity;
   private small = 0;
   private violation = 0;
   private merit = 0;
-  private slope = 0;
 
   restart(violation: number): void {
     this.ceiling = CEILING_RATIO * Math.max(1, violation);

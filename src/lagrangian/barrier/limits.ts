@@ -25,8 +25,6 @@ export class Limits {
   readonly limit: Float64Array;
   readonly z: Float64Array;
   readonly dz: Float64Array;
-  /** The products gap·z that the step aims at. */
-  readonly target: Float64Array;
   gap: Float64Array;
   trialGap: Float64Array;
   private readonly damping: Float64Array;
@@ -45,8 +43,8 @@ export class Limits {
     this.count = count;
     this.index = new Int32Array(count);
     this.sign = new Int8Array(count);
-    [this.limit, this.z, this.dz, this.target, this.gap, this.trialGap, this.damping] = Array.from(
-      { length: 7 },
+    [this.limit, this.z, this.dz, this.gap, this.trialGap, this.damping] = Array.from(
+      { length: 6 },
       () => new Float64Array(count),
     );
     for (let i = 0, k = 0; i < n + m && k < count; i++) {
@@ -87,10 +85,10 @@ export class Limits {
     for (let k = 0; k < this.count; k++) diagonal[this.index[k]] += this.z[k] / this.gap[k];
   }
 
-  /** Adds the gradient of the barrier whose weights are the targets. */
+  /** Adds the barrier's gradient. */
   addGradient(gradient: Float64Array, mu: number): void {
-    const { count, index, sign, gap, target, damping } = this;
-    for (let k = 0; k < count; k++) gradient[index[k]] += sign[k] * (mu * damping[k] - target[k] / gap[k]);
+    const { count, index, sign, gap, damping } = this;
+    for (let k = 0; k < count; k++) gradient[index[k]] += sign[k] * (mu * damping[k] - mu / gap[k]);
   }
 
   /** The barrier's slope along a step of w. */
@@ -120,11 +118,11 @@ export class Limits {
   }
 
   /** Finds dz for a step of w, and the longest step up to 1 that keeps the fraction 1 − τ of every z. */
-  dualLength(step: Float64Array, tau: number): number {
-    const { count, index, sign, gap, z, dz, target } = this;
+  dualLength(step: Float64Array, tau: number, mu: number): number {
+    const { count, index, sign, gap, z, dz } = this;
     let alpha = 1;
     for (let k = 0; k < count; k++) {
-      dz[k] = (target[k] - z[k] * sign[k] * step[index[k]]) / gap[k] - z[k];
+      dz[k] = (mu - z[k] * sign[k] * step[index[k]]) / gap[k] - z[k];
       if (-alpha * dz[k] > tau * z[k]) alpha = (-tau * z[k]) / dz[k];
     }
     return alpha;

@@ -39,7 +39,7 @@ export class Progress {
       this.shortSteps = 0;
       return 'jammed';
     }
-    const error = Math.max(test.error, test.complementarity, test.stationarity);
+    const error = test.largestError;
     if (error < this.errorToHalve / 2) [this.errorToHalve, this.idleSteps] = [error, 0];
     else if (++this.idleSteps >= (test.acceptable ? PATIENCE_WHILE_ACCEPTABLE : this.patience)) return 'slow';
     return undefined;

@@ -24,8 +24,6 @@ export class FilterSearch {
   length = 0;
   backtracks = 0;
   tiny = false;
-  /** φ′ along the last direction. */
-  slope = 0;
   private readonly state: BarrierState;
   private readonly direction: Direction;
   private readonly trial: Float64Array;
@@ -70,7 +68,6 @@ export class FilterSearch {
       state.softness * dot(iterate.multipliers, direction.multiplierStep) +
       limits.slope(direction.step, state.mu);
     filter.from(state.violation, state.merit(iterate.objective, iterate.multipliers, limits.gap), slope);
-    this.slope = slope;
     const shortest = filter.shortestStep();
     this.tiny = this.isTiny();
 
@@ -155,7 +152,7 @@ export class FilterSearch {
     iterate.c.set(this.trialC);
     iterate.objective = this.objective;
     w.set(this.trial);
-    limits.advance(limits.dualLength(this.direction.step, this.tau), state.mu);
+    limits.advance(limits.dualLength(this.direction.step, this.tau, state.mu), state.mu);
     state.measure();
     this.length = alpha;
     return true;
